@@ -39,11 +39,13 @@ class Newton:
         self._centre_goal = Goal(_CENTRE_MARGIN * convergence.tolerance)
         self._member_goal = Goal(convergence.tolerance)  # until the centre is known
 
-    def solve(self, start: FlowState, correction: Correction, is_member: bool) -> Outcome:
-        """One solution, by pseudo time steps as far as they are needed."""
+    def solve(
+        self, start: FlowState, correction: Correction, is_member: bool, steady: bool = False
+    ) -> Outcome:
+        """One solution, by pseudo time steps as far as needed. If `steady`, it tries without."""
         iterate = self._equations.begin(start, correction)
         goal = self._member_goal if is_member else self._centre_goal
-        root = find_root(self._equations, self._jacobian, iterate, goal, steady=False)
+        root = find_root(self._equations, self._jacobian, iterate, goal, steady)
         return self._outcome(root, goal)
 
     def correct(self, baseline: FlowState, correction: Correction) -> Outcome:

@@ -12,7 +12,8 @@ from eddyband.config.keys import Convergence, SolverName
 from eddyband.fields import Correction, FlowState
 from eddyband.foam.session import Session
 from eddyband.foam.settings import Settings, available_settings
-from eddyband.foam.simple import Schedule
+from eddyband.foam.simple import Schedule, run_simple
+from eddyband.solve.averaging import distance
 from eddyband.solve.by_newton import Newton
 from eddyband.solve.by_simple import converge_simple, settle
 from eddyband.solve.member import Member
@@ -27,6 +28,7 @@ _CELLS_PER_ITERATION, _FEWEST, _MOST = 250, 80, 200
 _LEAST_WORK = 200_000  # cells times iterations
 _WITHIN_REACH = 1e-4  # a residual at which Newton's method takes over at once
 _CLOSE = 3e-3  # one from which SIMPLE goes on alone, if Newton's method fails
+_LOOK, _AT_REST = 5, 5e-3  # so many iterations move a solved start by less than this
 _MOST_LEGS = 12  # of so many iterations each, from a cold start
 _LATER_TRY = 950  # iterations: enough to tell an unsteady flow
 _RAMPS = {"usual": 15, "own": 30, "sturdy": 200}
@@ -101,6 +103,11 @@ class Solver:
             if outcome.counts:
                 return outcome
 
+        if cold and self._is_solved(start, correction):
+            outcome = self._counted(self._newton.solve(start, correction, is_member, steady=True))
+            if outcome.counts:
+                return outcome
+
         for settings in self._settings:
             near = self._counted(self._approach(start, correction, settings, cold))
             if near.status == "unsteady":
@@ -116,6 +123,14 @@ class Solver:
                 return replace(outcome, settings=settings)
             _log.info("There is no root within reach of SIMPLE's %s settings.", settings)
         return None
+
+    def _is_solved(self, start: FlowState, correction: Correction) -> bool:
+        """Whether SIMPLE hardly moves the start, as is usual for a case that its user has run."""
+        if not np.ptp(start.k):
+            return False
+        run = run_simple(self._session, start, correction, Schedule(_LOOK), self._log)
+        self._iterations += run.iterations
+        return run.state is not None and distance(start, run.state) < _AT_REST
 
     def _approach(
         self, start: FlowState, correction: Correction, settings: Settings, cold: bool

@@ -19,6 +19,7 @@ _ON_THE_WAY = Goal(1e-3, reduction=0.03)
 _EASY = 12  # iterations, after fewer of which the next step is longer
 _STEPS = 12
 _BUDGET = Budget(iterations=40, patience=14)
+_FINISH = Budget(iterations=40, patience=5)  # on the last step's factors, while that is cheaper
 
 
 def follow_root(
@@ -56,7 +57,10 @@ def follow_root(
         if done == 1 or step < _LEAST_STEP:
             break
     if done == 1:
-        result = find_root(equations, jacobian, root.copy(target), goal)
+        result = next(iterate_chords(equations, jacobian, [(0, root.copy(target))], goal, _FINISH))
+        if not result.converged:
+            iterations += result.iterations
+            result = find_root(equations, jacobian, result.iterate, goal)
     else:
         start = root.copy(target)
         result = find_root(equations, jacobian, start, goal, steady=False, cfl=CAUTIOUS_CFL)
