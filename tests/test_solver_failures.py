@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from foamlib import FoamFile
 from hill_case import edit
 from shapes import ellipse
 from solved import rms, solved, unchanged  # noqa: F401
@@ -19,12 +20,14 @@ from eddyband.foam.importing.case import read_case
 from eddyband.foam.session import open_case
 from eddyband.foam.settings import read_system, scheme_of, tune
 from eddyband.foam.simple import Schedule, run_simple
+from eddyband.foam.tools import run_tool
 from eddyband.solve import progress
 from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.by_simple import SMALL_CYCLE
 from eddyband.solve.choice import SIMPLE_ONLY
 from eddyband.solve.linear.frontal import FrontalLU
 from eddyband.solve.newton.equations import Equations
+from eddyband.solve.solver import Solver
 from eddyband.sources.templates import template
 
 
@@ -100,13 +103,30 @@ def test_simple_averages_a_limit_cycle_and_measures_what_is_left(unchanged):
     assert rms(member.state.U - root.U) < 3 * rms(member.uncertainty.U)
 
 
-def test_a_cylinder_that_sheds_vortices_is_refused_as_unsteady(tmp_path):
+def test_a_solved_start_goes_straight_to_newton(plate):
+    root, zero = plate.baseline.state, Correction.zero(len(plate.baseline.state.k))
+    members = {}
+    for error in (0.002, 0.2):
+        with open_case(plate.case) as session:
+            start = replace(root, k=(1 + error) * root.k)
+            members[error] = Solver(session, Convergence(), plate.log).solve(start, zero, cold=True)
+        assert rms(members[error].state.U - root.U) < 1e-5
+    assert members[0.002].iterations < 30 < members[0.2].iterations
+
+
+@pytest.mark.parametrize("users_iterations", [0, 800])
+def test_a_cylinder_that_sheds_vortices_is_refused_as_unsteady(users_iterations, tmp_path):
     ellipse(case := tmp_path / "cylinder", incidence=2.0)
     edit(case / "parameters", r"viscosity [^;]*;", "viscosity 3e-3;")
     edit(case / "parameters", r"startK [^;]*;", "startK 1e-6;")
     edit(
         case / "system/fvSchemes", r"(\(phi,U\) +bounded Gauss) upwind", r"\1 linearUpwind grad(U)"
     )
+    if users_iterations:
+        run_tool("blockMesh", case=case, log=tmp_path / "users.log")
+        controls = FoamFile(case / "system/controlDict")
+        controls["endTime"] = controls["writeInterval"] = users_iterations
+        run_tool("simpleFoam", case=case, log=tmp_path / "users.log")
     read_case(case).write(tmp_path / "imported")
     log = tmp_path / "log"
     with pytest.raises(EddybandError, match=r"unsteady: it swings by \d+%"):
