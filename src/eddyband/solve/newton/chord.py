@@ -21,6 +21,7 @@ _HARMLESS, _GROWTH = 0.03, 5
 # Limiters and wall functions can keep an iteration hopping about a point that is no exact root.
 # It is near enough with hops of this size, or of this share of a member's distance from its centre.
 _SMALL_HOP, _SMALL_SHARE = 5e-5, 0.02
+_SLOWEST_RATE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,10 @@ class Goal:
         # No member is further from its centre than the flow's own scales.
         if self.centre is None or errors[-1] > self.share:
             return False
+        rate = min(errors[-1] / errors[-2], _SLOWEST_RATE) if len(errors) > 1 else 0
+        steps_left = max(1, rate / (1 - rate))  # the sum of those to come, if they shrink so
         return all(
-            np.linalg.norm(step[:, part])
+            steps_left * np.linalg.norm(step[:, part])
             <= self.share * np.linalg.norm(x[:, part] - self.centre[:, part])
             for part in (K, U)
         )
