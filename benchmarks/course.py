@@ -27,12 +27,13 @@ TUNINGS = ((0.95, 0.95, 0), (0.98, 0.95, 1), (0.9, 0.95, 0), (0.9, 0.8, 1))
 _EXACT = Goal(2e-7)  # Newton's tolerance for the finish line
 _NO_SPREAD = 1e-4  # of U: a hundredth of this is the tolerance of a solve
 _LOOK_EVERY = 10  # iterations
+_USUAL_PATIENCE = 40  # times as long as one of our members takes
 
 
 @dataclass(frozen=True)
 class Course:
     ensemble: Ensemble
-    patience: float  #: SIMPLEC is stopped once it has taken as long as this many of our members
+    patience: float | None  #: seconds after which SIMPLEC is stopped
     _centres: dict[float, FlowState] = field(default_factory=dict)  # by U's relaxation
 
     @property
@@ -50,7 +51,7 @@ class Course:
 
     @property
     def _seconds(self) -> float:
-        return self.patience * self.member_seconds()
+        return self.patience or _USUAL_PATIENCE * self.member_seconds()
 
     def member_seconds(self) -> float:
         """From the centre's end to the end of each job, summed over the jobs, per member."""

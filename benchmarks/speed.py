@@ -4,13 +4,13 @@ docs/performance.md has the method and the figures.
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +19,23 @@ import workflow
 from course import TUNINGS, Course
 from foamlib import FoamFile
 
+from eddyband import paths
 from eddyband.api.ensemble import open_ensemble
+from eddyband.dag.configure import workflow_config
 from eddyband.foam.importing.case import read_case
 from eddyband.foam.install import find_openfoam
+from eddyband.model.shipped import SHIPPED
 from eddyband.sources.benchmark import benchmark_folder, data_folder
 from eddyband.sources.templates import template
 
+CONFIG = workflow_config(paths.workflow_root(), {})
 MEMBERS = 100
 TABLE = Path("results/benchmark.csv")
 
 
 def case_folder(source: str, scratch: Path) -> Path:
+    if not Path(source).exists() and (flow := CONFIG.flows.get(source)):
+        source = flow.source
     kind, _, name = source.partition(":")
     if kind == "template":
         template(name).write(scratch / name)
@@ -37,10 +43,19 @@ def case_folder(source: str, scratch: Path) -> Path:
     return benchmark_folder(name, data_folder(None)) if kind == "benchmark" else Path(source)
 
 
-def plain_solve(case: Path, limit: float) -> float | None:
+def model_file(model: str) -> str:
+    """For `predict`. A model of the config is trained first."""
+    if model in SHIPPED or model not in CONFIG.models:
+        return model
+    path = paths.MODEL.format(model=model)
+    workflow.run([path], {}, sorted(os.sched_getaffinity(0)))
+    return path
+
+
+def plain_solve(case: Path, limit: float) -> tuple[float | None, str]:
     """Seconds of stock simpleFoam from the case's start fields, with its own settings.
 
-    None if it diverges, or has not come to its own end within `limit` seconds.
+    It has `ended` by itself, or has `diverged`, or is `stopped` after `limit` seconds.
     """
     with tempfile.TemporaryDirectory() as scratch:
         unsolved, copy = Path(scratch, "unsolved"), Path(scratch, "plain")
@@ -50,11 +65,15 @@ def plain_solve(case: Path, limit: float) -> float | None:
         end = FoamFile(case / "system/controlDict")["endTime"]
         controls["endTime"] = controls["writeInterval"] = end
         foam, began = find_openfoam(), time.perf_counter()
-        with (copy / "log").open("wb") as log, suppress(subprocess.SubprocessError):
-            command = [str(foam.program("simpleFoam")), "-case", str(copy)]
-            subprocess.run(command, env=foam.environment, stdout=log, timeout=limit, check=True)
-            return time.perf_counter() - began
-    return None
+        command = [str(foam.program("simpleFoam")), "-case", str(copy)]
+        with (copy / "log").open("wb") as log:
+            try:
+                subprocess.run(command, env=foam.environment, stdout=log, timeout=limit, check=True)
+            except subprocess.TimeoutExpired:
+                return None, "stopped"
+            except subprocess.CalledProcessError:
+                return None, "diverged"
+        return time.perf_counter() - began, "ended"
 
 
 def predict(case: Path, out: Path, model: str) -> workflow.Cost:
@@ -65,19 +84,19 @@ def predict(case: Path, out: Path, model: str) -> workflow.Cost:
 
 
 def measure(
-    source: str, scratch: Path, model: str, repeats: int, patience: float
+    source: str, scratch: Path, model: str, repeats: int, patience: float | None
 ) -> dict[str, Any]:
     case, out = case_folder(source, scratch), scratch / "out"
     rounds, course, tuning, plain, peer = [], None, TUNINGS[0], None, None
     for repeat in range(repeats):
         cost = predict(case, out, model)
         course = course or Course(open_ensemble(out), patience)
-        if patience and course.has_spread and not repeat:
+        if patience != 0 and course.has_spread and not repeat:
             tuning, peer = course.best_tuning()
         elif peer and peer.arrived:  # one that never arrived is not run again
             peer = course.tuned(repeat, tuning)
         if plain or not repeat:  # one that outlasts `predict` is not run again
-            plain = plain_solve(case, limit=cost.seconds * (2 if repeat else 1))
+            plain, ending = plain_solve(case, limit=cost.seconds * (2 if repeat else 1))
         rounds.append(
             {
                 "predict_seconds": cost.seconds,
@@ -99,6 +118,7 @@ def measure(
         "by_newton": counted["newton"],
         **{str(name): values.median() for name, values in table.items()},
         "error_over_spread": table["error_over_spread"].max(),
+        "plain_ending": ending,
         "tuning": tuning,
         "repeats": repeats,
     }
@@ -106,15 +126,21 @@ def measure(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+", help="folders, template:<name> or benchmark:<case>")
+    parser.add_argument(
+        "cases",
+        nargs="*",
+        default=["ph", "cbfs", "hump"],
+        help="folders, flows of the config, template:<name> or benchmark:<case>",
+    )
     parser.add_argument("--model", default="general")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--patience", type=float, default=40, help="SIMPLEC's, in members; or 0")
+    parser.add_argument("--patience", type=float, help="seconds to allow SIMPLEC; 0 for no race")
     options = parser.parse_args()
     TABLE.parent.mkdir(exist_ok=True)
+    model = model_file(options.model)
     for source in options.cases:
         with tempfile.TemporaryDirectory() as scratch:
-            row = measure(source, Path(scratch), options.model, options.repeats, options.patience)
+            row = measure(source, Path(scratch), model, options.repeats, options.patience)
         table = pd.DataFrame([row])
         if TABLE.exists():
             table = pd.concat([pd.read_csv(TABLE), table]).drop_duplicates("case", keep="last")
