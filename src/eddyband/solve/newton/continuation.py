@@ -57,7 +57,9 @@ def follow_root(
         if done == 1 or step < _LEAST_STEP:
             break
     if done == 1:
-        result = next(iterate_chords(equations, jacobian, [(0, root.copy(target))], goal, _FINISH))
+        result = Progress(0, root.copy(target))
+        if not jacobian.has_secants:
+            result = next(iterate_chords(equations, jacobian, [(0, result.iterate)], goal, _FINISH))
         if not result.converged:
             iterations += result.iterations
             result = find_root(equations, jacobian, result.iterate, goal)

@@ -47,6 +47,8 @@ class Jacobian:
         sizes = np.full_like(x, _DIFFERENCE)
         if smooth:
             self._widen_where_k_has_collapsed(sizes, x[:, K])
+        #: Whether it has secants. They hide the error of a cell whose k has since recovered.
+        self.has_secants = bool((sizes != _DIFFERENCE).any())
         count = self.colours.max() + 1
         differences = np.empty((count, equations.block, *x.shape), np.float32)
         probe = at.copy()
