@@ -4,13 +4,17 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hill_case import TIME, add, case, edit, hill, imported, iterate, snapshot, tool  # noqa: F401
 
+from eddyband.errors import EddybandError
 from eddyband.foam.importing.case import read_case
-from eddyband.foam.importing.files import FIELDS
+from eddyband.foam.importing.files import DECOMPOSITION, FIELDS
+from eddyband.foam.importing.tracked import case_files
+from eddyband.foam.session import open_case
 
 pytestmark = pytest.mark.xdist_group("import_forms")
 
@@ -68,11 +72,15 @@ def binary_zones(case):
     assert (case / "constant/polyMesh/cellZones").exists()
 
 
-def decomposed(case, split="2 2 1"):
+def split_in_four(case, split):
     add(
         case / "system/decomposeParDict",
         f"numberOfSubdomains 4; method simple; coeffs {{ n ({split}); }}",
     )
+
+
+def decomposed(case, split="2 2 1"):
+    split_in_four(case, split)
     tool(case, "decomposePar", "-latestTime", "-copyUniform")
     shutil.rmtree(case / TIME)
 
@@ -82,6 +90,18 @@ def only_processors(case):
     decomposed(case, "4 1 1")
     shutil.rmtree(case / "0")
     shutil.rmtree(case / "constant/polyMesh")
+
+
+def collated(case):
+    split_in_four(case, "2 2 1")
+    tool(case, "decomposePar", "-latestTime", "-copyUniform", "-fileHandler", "collated")
+    assert [path.name for path in case.glob("processor*")] == ["processors4"]
+    shutil.rmtree(case / TIME)
+
+
+def binary_collated(case):
+    binary(case)
+    collated(case)
 
 
 def odd_times(case):
@@ -169,6 +189,8 @@ def inactive_options(case):
         binary_zones,
         decomposed,
         only_processors,
+        collated,
+        binary_collated,
         odd_times,
         foundation,
         windows,
@@ -181,12 +203,45 @@ def inactive_options(case):
 def test_form_gives_the_same_clean_case(case, clean, form):
     form(case)
     found = snapshot(imported(case.rename(case.with_name("my case (2)"))))
+    is_split = form in (decomposed, only_processors, collated, binary_collated)
+    assert bool(found.pop(DECOMPOSITION, None)) == is_split
     assert found.keys() == clean.keys()
     for name in (name for name in clean if found[name] != clean[name]):
         # OpenFOAM parses text by way of long double, which can move a number by its last bit.
         assert DECIMAL.sub(b"", found[name]) == DECIMAL.sub(b"", clean[name]), name
         numbers = (np.array(DECIMAL.findall(files[name]), float) for files in (found, clean))
         np.testing.assert_array_max_ulp(*numbers, maxulp=1)
+
+
+@pytest.mark.parametrize("split", ["4 1 1", "2 2 1", "1 4 1"])
+def test_a_mesh_that_was_never_whole_gives_the_same_flow(case, split):
+    """Its cells come in another order. The hill is cyclic, across processors or within them."""
+    whole = imported(Path(shutil.copytree(case, case.with_name("whole"))))
+    decomposed(case, split)
+    for addressing in case.glob("processor*/constant/polyMesh/*ProcAddressing"):
+        addressing.unlink()
+    stitched = imported(case)
+    tool(stitched, "checkMesh")
+    assert "Upper triangular ordering OK" in stitched.with_suffix(".log").read_text()
+
+    def equations(folder):
+        with open_case(folder) as session:
+            session.settle_flux()
+            order = np.lexsort(session.rows("centres", 3)[:, :2].round(9).T)
+            state = session.state(0.0)
+            return len(session["points"]), state.U[order], session["rAU"][order]
+
+    for ours, theirs in zip(equations(stitched), equations(whole), strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-7, atol=1e-12)
+
+
+def test_an_edit_of_a_collated_file_is_seen_and_a_cut_one_is_named(case):
+    collated(case)
+    field = case / "processors4" / TIME / "k"
+    assert field in case_files(case)
+    field.write_bytes(field.read_bytes()[:-500])
+    with pytest.raises(EddybandError, match=rf"processors4/{TIME}/k lacks a processor's block"):
+        imported(case)
 
 
 def test_the_clean_case_imports_as_itself(case, clean):

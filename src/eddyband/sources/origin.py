@@ -8,6 +8,7 @@ import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -123,7 +124,7 @@ class Origin:
         with suppress(EddybandError, OSError):
             if self.reference == "fields" and not self.downloads:
                 found = reference_files(self.folder()).values()
-                return _checksums(self.folder(), [path for paths in found for path in paths])
+                return _checksums(self.folder(), [*map(files.on_disk, chain(*found))])
             if table := self._table:
                 return {table.name: _scan(table, table.parent).checksum}
             return _data_checksums(self.validation)

@@ -6,12 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from eddyband.arrays import Ints
 from eddyband.atomic import whole
 from eddyband.errors import EddybandError
 from eddyband.foam.importing import application, files, numerics, physics, same_problem
 from eddyband.foam.importing.attachments import attach
 from eddyband.foam.importing.conditions import clean_field
-from eddyband.foam.importing.decomposed import Part, join_fields, join_meshes, read_parts
+from eddyband.foam.importing.decomposed import (
+    Part,
+    join_fields,
+    join_meshes,
+    rank_of_cell,
+    read_parts,
+)
 from eddyband.foam.importing.entries import number
 from eddyband.foam.importing.function_objects import force_objects
 from eddyband.foam.importing.mesh_checks import clean_mesh, empty_axes
@@ -23,7 +30,7 @@ from eddyband.foam.importing.thickness import is_planar
 from eddyband.foam.importing.trial import first_step
 from eddyband.foam.importing.volfield import VolField, read_field
 from eddyband.foam.importing.wall_functions import portable
-from eddyband.foam.writer import write_dictionary
+from eddyband.foam.writer import listed, write_dictionary
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +43,7 @@ class Case:
     attachments: dict[str, bytes]  #: the files that boundary conditions read, likewise
     forces: tuple[dict[str, Any], ...]  #: the case's forces and forceCoeffs entries
     notices: tuple[str, ...] = ()
+    decomposition: Ints | None = None  #: the rank of each cell
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -63,6 +71,9 @@ class Case:
                 field.write(scratch / "0" / name)
             for name, entries in self.dictionaries.items():
                 write_dictionary(scratch / name, entries)
+            if self.decomposition is not None:
+                ranks = listed(self.decomposition)
+                write_dictionary(scratch / files.DECOMPOSITION, ranks, "labelList")
             for name, data in self.attachments.items():
                 (scratch / name).parent.mkdir(parents=True, exist_ok=True)
                 (scratch / name).write_bytes(data)
@@ -79,8 +90,7 @@ def read_case(folder: str | Path, allow_code: bool = False, trial: bool = True) 
     dictionaries = _dictionaries(source, times)
     if not times:
         raise EddybandError(
-            f"{folder} has no time folder with {', '.join(files.FIELDS)}. Add start fields as 0, "
-            "or run reconstructPar if the case is collated."
+            f"{folder} has no time folder with {', '.join(files.FIELDS)}. Add start fields as 0."
         )
     cure = f"A kOmegaSST case needs {', '.join(files.FIELDS)}: add it, or remove that time folder."
     paths = {name: [files.required(t, name, cure=cure) for t in times] for name in files.FIELDS}
@@ -93,7 +103,8 @@ def read_case(folder: str | Path, allow_code: bool = False, trial: bool = True) 
     case = Case(times[0].name, nu, mesh, fields, dictionaries, attachments, forces)
     if trial:
         _try(case, source, times, parts)
-    return replace(case, notices=tuple(source.notices))
+    decomposition = rank_of_cell(source.folder, parts, mesh.cells)
+    return replace(case, notices=tuple(source.notices), decomposition=decomposition)
 
 
 def _dictionaries(source: Source, times: list[Path]) -> dict[str, dict[str, Any]]:

@@ -1,8 +1,9 @@
-"""Join the processor folders of a case, in the order of the mesh that was decomposed.
+"""Join the processor folders of a case, in the order of the mesh that was decomposed, if one was.
 
 reconstructPar would write into the case, and run any coded boundary condition.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 from eddyband.arrays import Ints
 from eddyband.errors import EddybandError
 from eddyband.foam.importing.entries import text
-from eddyband.foam.importing.files import ADDRESSING, mesh_file
+from eddyband.foam.importing.files import ADDRESSING, existing, mesh_file, processors
 from eddyband.foam.importing.polymesh import Patch, PolyMesh, check_size, read_mesh
 from eddyband.foam.importing.scanner import Scanner
+from eddyband.foam.importing.stitching import addressing
 from eddyband.foam.importing.volfield import Condition, VolField
 
 _CURE = "Restore all processor folders, or run reconstructParMesh and reconstructPar."
@@ -33,19 +35,34 @@ class Part:
 
 
 def read_parts(times: list[Path]) -> list[Part]:
-    parts: list[Part] = []
+    meshes: list[PolyMesh] = []
     for time in times:
-        mesh = read_mesh(time)
-        check_size(mesh.cells + sum(part.mesh.cells for part in parts), time.parents[1])
-        sizes = (mesh.cells, len(mesh.owner), len(mesh.points))
-        cells, faces, points = map(_addressing, [time] * 3, ADDRESSING, sizes)
-        parts.append(Part(mesh, cells, np.abs(faces) - 1, points, faces < 0))
+        meshes.append(read_mesh(time))
+        check_size(sum(mesh.cells for mesh in meshes), time.parents[1])
     present = {time.parent.name for time in times}
-    for patch in (patch for part in parts for patch in part.mesh.patches):
+    for patch in (patch for mesh in meshes for patch in mesh.patches):
         other = f"processor{text(patch.entries, 'neighbProcNo')}"
         if patch.kind.startswith("processor") and other not in present:
             raise EddybandError(f"{times[0].parents[1] / other} is missing. {_CURE}")
-    return parts
+    was_whole = any(mesh_file(time, ADDRESSING[0]) for time in times)
+    rows = map(_stored_addressing, times, meshes) if was_whole else addressing(meshes)
+    return [
+        Part(mesh, cells, np.abs(faces) - 1, points, faces < 0)
+        for mesh, (cells, faces, points) in zip(meshes, rows, strict=True)
+    ]
+
+
+def rank_of_cell(case: Path, parts: list[Part], cells: int) -> Ints | None:
+    """The case's decomposition. A case that was reconstructed may still have its processors."""
+    pieces = [part.cells for part in parts]
+    if not parts:
+        paths = [existing(each / "constant/polyMesh", ADDRESSING[0]) for each in processors(case)]
+        with suppress(EddybandError):  # the solution does not need them
+            pieces = [Scanner(path).array("label") for path in paths if path]
+    if len(pieces) < 2 or not np.array_equal(np.sort(np.concatenate(pieces)), np.arange(cells)):
+        return None
+    ranks = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
+    return ranks[np.argsort(np.concatenate(pieces))]
 
 
 def joined(parts: list[Part], where: list[Ints], pieces: list[NDArray[Any]]) -> NDArray[Any]:
@@ -112,6 +129,12 @@ def _faces_of(part: Part, whole: Patch) -> Ints:
             if whole.name in (patch.name, text(patch.entries, "referPatch"))
         ]
     )
+
+
+def _stored_addressing(time: Path, mesh: PolyMesh) -> tuple[Ints, Ints, Ints]:
+    sizes = (mesh.cells, len(mesh.owner), len(mesh.points))
+    cells, faces, points = map(_addressing, [time] * 3, ADDRESSING, sizes)
+    return cells, faces, points
 
 
 def _addressing(time: Path, name: str, size: int) -> Ints:

@@ -7,11 +7,13 @@ import zlib
 from pathlib import Path
 
 from eddyband.errors import EddybandError
+from eddyband.foam.importing.collated import collated_ranks, read_block, stored
 from eddyband.foam.importing.limits import UNPACKED_BYTES, UNPACKED_GROWTH
 
 FIELDS = ("U", "p", "k", "omega", "nut")
 MESH_FILES = ("points", "faces", "owner", "neighbour", "boundary")
 ADDRESSING = ("cellProcAddressing", "faceProcAddressing", "pointProcAddressing")
+DECOMPOSITION = "constant/cellDecomposition"  # in a clean case: the rank of each cell
 TURBULENCE = ("constant/momentumTransport", "constant/turbulenceProperties")
 TRANSPORT = ("constant/physicalProperties", "constant/transportProperties")
 OPTIONS = ("constant/fvOptions", "system/fvOptions", "constant/fvModels", "system/fvConstraints")
@@ -49,6 +51,11 @@ def require_case(folder: Path) -> None:
         )
 
 
+def on_disk(path: Path) -> Path:
+    """The path itself, or the collated file or folder that it is a part of."""
+    return stored(path)[0]
+
+
 def existing(folder: Path, *names: str, orig: bool = False) -> Path | None:
     """The first of these files that is there, plain or compressed.
 
@@ -56,7 +63,7 @@ def existing(folder: Path, *names: str, orig: bool = False) -> Path | None:
     """
     suffixes = ("", ".gz", ".orig", ".orig.gz") if orig else ("", ".gz")
     paths = (folder / f"{name}{suffix}" for name in names for suffix in suffixes)
-    return next((path for path in paths if path.is_file()), None)
+    return next((path for path in paths if on_disk(path).is_file()), None)
 
 
 def required(folder: Path, *names: str, cure: str = "Restore it.") -> Path:
@@ -67,7 +74,10 @@ def required(folder: Path, *names: str, cure: str = "Restore it.") -> Path:
 
 def contents(path: Path) -> bytes:
     """The bytes of a file, unpacked."""
+    path, block = stored(path)
     try:
+        if block is not None and path.suffix != ".gz":
+            return read_block(path, block)
         if path.suffix != ".gz":
             return path.read_bytes()
         limit = max(UNPACKED_BYTES, UNPACKED_GROWTH * path.stat().st_size)
@@ -101,9 +111,10 @@ def named(name: str, case: Path) -> Path:
 
 def times(case: Path) -> list[Path]:
     """The time folders, latest first. `0.orig` comes last."""
-    folders = [path for path in case.iterdir() if _TIME.fullmatch(path.name) and path.is_dir()]
+    names = [path.name for path in on_disk(case).iterdir() if path.is_dir()]
+    folders = [case / name for name in names if _TIME.fullmatch(name)]
     folders.sort(key=lambda path: (float(path.name), path.name), reverse=True)
-    return folders + [case / name for name in ("0.orig", "0.org") if (case / name).is_dir()]
+    return folders + [case / name for name in ("0.orig", "0.org") if name in names]
 
 
 def is_solved(time: Path) -> bool:
@@ -118,6 +129,8 @@ def solver_logs(case: Path) -> list[Path]:
 
 
 def processors(case: Path) -> list[Path]:
+    if ranks := collated_ranks(case):
+        return [case / f"processor{rank}" for rank in sorted(ranks)]
     folders = [path for path in case.iterdir() if re.fullmatch(r"processor\d+", path.name)]
     return sorted(folders, key=lambda path: int(path.name.removeprefix("processor")))
 

@@ -80,6 +80,7 @@ def _banner(path: Path | None, case: Path) -> Release | None:
     """The release that the comment at the top of a file or a log names."""
     if path is None:
         return None
+    path = files.on_disk(path)
     try:
         with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
             head = file.read(_BANNER_BYTES).decode("latin-1").partition("FoamFile")[0]

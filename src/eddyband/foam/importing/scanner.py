@@ -54,7 +54,7 @@ class Scanner:
             while (key := self.word()) != "}":
                 self.header[key] = " ".join(iter(self.word, ";")).strip('"')
         if self.header.get("class") == "decomposedBlockData":
-            raise self.error("the file is collated. Run reconstructPar first.")
+            raise self.error("the file is collated. Put it back in its folder processors<N>.")
 
     def error(self, problem: str) -> EddybandError:
         line = self.data.count(b"\n", 0, self.at) + 1

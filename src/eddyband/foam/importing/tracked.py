@@ -25,9 +25,10 @@ def case_files(case: Path) -> list[Path]:
     for time in files.latest(case, *files.FIELDS):
         found += [files.existing(time, name, orig=True) for name in files.FIELDS]
         found += [files.mesh_file(time, name) for name in (*files.MESH_FILES, *files.ADDRESSING)]
-        found += sorted(time.glob("uniform/*Properties*"))
+        found += sorted(files.on_disk(time).glob("uniform/*Properties*"))
     found += [path for path in (case / files.BOUNDARY_DATA).glob("*/**/*") if path.is_file()]
-    return [path for path in found if path and not path.name.startswith("functionObject")]
+    wanted = (path for path in found if path and not path.name.startswith("functionObject"))
+    return list(dict.fromkeys(map(files.on_disk, wanted)))
 
 
 def mentioned(data: bytes, path: Path, case: Path) -> Iterator[Path]:
