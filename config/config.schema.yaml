@@ -606,6 +606,13 @@ properties:
     - simple
     title: Solver
     type: string
+  ranks:
+    default: 1
+    description: 'MPI ranks of each solve by `simple`: a 3D case''s baseline, the centre and each member.'
+    maximum: 10000
+    minimum: 1
+    title: Ranks
+    type: integer
   members_per_job:
     anyOf:
     - minimum: 1

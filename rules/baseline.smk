@@ -27,8 +27,9 @@ rule baseline:
         baseline=paths.BASELINE,
     log:
         "results/logs/baseline/{flow}.log",
-    threads: 1
+    threads: solver_ranks
     resources:
+        **MPI,
         mem_mb=solver_memory,
         runtime=sized(10, 2),
     params:

@@ -11,6 +11,7 @@ from eddyband.dag.fingerprint import fingerprint, needs_openfoam
 from eddyband.dag.resources import SolverJobs, sized
 from eddyband.dag.start import prepare_jobs, openfoam_release
 from eddyband.ensemble.group_file import repairs
+from eddyband.foam.mpi import LAUNCHER
 from eddyband.paths import group_files, samples_file
 
 ROOT = Path(workflow.basedir)
@@ -18,8 +19,8 @@ CONFIG = workflow_config(ROOT, config)
 prepare_jobs(CONFIG.openfoam_setup)
 
 is_planar = cache(lambda flow: ORIGINS[flow].planar)
-CORRECTED = SolverJobs(CONFIG.solver, is_planar)
-UNCORRECTED = SolverJobs("auto", is_planar)
+CORRECTED = SolverJobs(CONFIG.solver, is_planar, CONFIG.ranks)
+UNCORRECTED = SolverJobs("auto", is_planar, CONFIG.ranks)
 
 
 wildcard_constraints:
@@ -107,7 +108,27 @@ def group_runtime(wildcards, attempt):
     return math.ceil(attempt * CORRECTED.minutes(wildcards.flow, len(group_members(wildcards))))
 
 
-def solver_memory(wildcards, attempt):
+def solver_jobs(wildcards):
     """The config's `solver` does not apply to a job of the flow alone: its baseline or twin."""
-    jobs = UNCORRECTED if len(wildcards) == 1 else CORRECTED
-    return math.ceil(attempt * jobs.memory(wildcards.flow))
+    return UNCORRECTED if len(wildcards) == 1 else CORRECTED
+
+
+def solver_memory(wildcards, attempt):
+    return math.ceil(attempt * solver_jobs(wildcards).memory(wildcards.flow))
+
+
+def solver_ranks(wildcards):
+    return solver_jobs(wildcards).ranks(wildcards.flow)
+
+
+def if_parallel(value):
+    """A resource that only an MPI job has."""
+    return lambda wildcards: value if solver_ranks(wildcards) > 1 else None
+
+
+# On one machine, `threads` reserves a core for each rank. SLURM goes by these.
+MPI = {
+    "tasks": if_parallel(CONFIG.ranks),
+    "mpi": if_parallel(LAUNCHER),
+    "cpus_per_task": if_parallel(1),
+}

@@ -36,8 +36,9 @@ rule centre:
     log:
         "results/logs/centre/{flow}/{setting}.log",
     priority: 1
-    threads: 1
+    threads: solver_ranks
     resources:
+        **MPI,
         mem_mb=solver_memory,
         runtime=sized(10, 2),
     params:
@@ -60,8 +61,9 @@ rule solve_members:
         group_file=paths.GROUP,
     log:
         "results/logs/solve_members/{flow}/{setting}/{first}-{last}.log",
-    threads: 1
+    threads: solver_ranks
     resources:
+        **MPI,
         mem_mb=solver_memory,
         runtime=group_runtime,
     params:
@@ -86,8 +88,9 @@ rule best_possible:
         "results/logs/best_possible/{flow}/{region}/{corrections}.log",
     wildcard_constraints:
         region="rita|gate|everywhere",
-    threads: 1
+    threads: solver_ranks
     resources:
+        **MPI,
         mem_mb=solver_memory,
         runtime=sized(10, 2),
     params:

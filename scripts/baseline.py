@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from eddyband.config.keys import Convergence
-from eddyband.dag.job import job
+from eddyband.dag.job import job, job_ranks
 from eddyband.fields import Reference
 from eddyband.mesh import Mesh
 from eddyband.solve.baseline import converge_baseline, reference_speed
@@ -19,4 +19,5 @@ with job(globals()) as smk:
         Path(smk.log[0]),
         mem_mb=smk.resources.mem_mb,
         mean_speed=speed,
+        ranks=job_ranks(smk),
     ).save(smk.output.baseline)

@@ -40,6 +40,17 @@ def iterate(case, steps=TIME):
     tool(case, "simpleFoam")
 
 
+def extrude(case):
+    """Make an unsolved hill 3D: two cells between planes of symmetry."""
+    edit(case / "system/blockMeshDict", r"\$rows 1", "$rows 2")
+    edit(case / "system/blockMeshDict", "empty", "symmetry")
+    for field in (case / "0").iterdir():
+        edit(field, r"empty +\{ type empty;", "symmetry { type symmetry;")
+    tool(case, "blockMesh")
+    # Side faces add to the momentum diagonal, and so to the flux's Rhie-Chow term. Far apart, not.
+    tool(case, "transformPoints", "-scale", "(1 1 100)")
+
+
 def imported(case, **options):
     """The clean copy. Making it must leave the source as it was."""
     before, clean = snapshot(case), case.with_name(f"{case.name}-clean")

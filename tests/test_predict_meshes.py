@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from foamlib import FoamFile
-from hill_case import add, edit, tool
+from hill_case import add, extrude, tool
 from scipy.spatial import KDTree
 
 import eddyband
@@ -86,13 +86,7 @@ def test_a_ducts_section_is_no_3d_case_and_its_members_share_a_job(tmp_path, cap
 
 def test_an_extruded_case_runs_on_simple_with_a_warning_and_gives_the_2d_answer(case, capsys):
     flat = predict(shutil.copytree(case, case.with_name("flat")), members=2)
-    edit(case / "system/blockMeshDict", r"\$rows 1", "$rows 2")
-    edit(case / "system/blockMeshDict", "empty", "symmetry")
-    for field in (case / "0").iterdir():
-        edit(field, r"empty +\{ type empty;", "symmetry { type symmetry;")
-    tool(case, "blockMesh")
-    # Side faces add to the momentum diagonal, and so to the flux's Rhie-Chow term. Far apart, not.
-    tool(case, "transformPoints", "-scale", "(1 1 100)")
+    extrude(case)
     ensemble = predict(case, members=2)
     printed = capsys.readouterr()
     assert "learned from 2D flows" in " ".join((printed.out + printed.err).split())

@@ -1,4 +1,4 @@
-"""The demo's twin flow through a real one-node Slurm."""
+"""The demo's twin flow, and a 3D case on two ranks, through a real one-node Slurm."""
 
 import os
 import shlex
@@ -11,13 +11,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 import yaml
+from hill_case import extrude
+from mpi_ranks import kill_a_rank, running_ranks
 
 from eddyband.cli.init import init
 from eddyband.foam.install import find_openfoam
+from eddyband.sources.hill import Hill
 
 CLUSTER = Path(__file__).with_name("slurm") / "cluster"
+pytestmark = pytest.mark.xdist_group("slurm")  # the machine has room for one cluster
+
 MEMBERS = 4
 PATIENCE = 900  # seconds, against a hang
 # The test cluster has no accounting, and does not mind being asked often.
@@ -82,9 +88,9 @@ def running(folder, *arguments):
 
 def queue():
     """Every job so far. The executor puts the rule and its wildcards in the comment."""
-    command = ["squeue", "--states=all", "--noheader", "--sort=i", "--format=%i|%k|%T|%m|%l"]
+    command = ["squeue", "--states=all", "--noheader", "--sort=i", "--format=%i|%k|%T|%m|%l|%C"]
     rows = [line.split("|") for line in subprocess.check_output(command, text=True).splitlines()]
-    return pd.DataFrame(rows, columns=["id", "name", "state", "memory", "time"], dtype=str)
+    return pd.DataFrame(rows, columns=["id", "name", "state", "memory", "time", "cpus"], dtype=str)
 
 
 def cancel_a_running_member(snakemake):
@@ -129,6 +135,39 @@ def test_slurm_run_survives_scancel_and_gives_the_local_tables(cluster, tmp_path
     assert set(members.id) <= set(calls.read_text().split())
     assert not others.name.str.match("rule_(import_case|mask|tables)").any()
 
+    assert_same_tables(local, remote)
+
+
+@pytest.mark.mpi
+def test_jobs_of_two_ranks_survive_a_killed_rank(cluster, tmp_path):
+    Hill(cells=(32, 24), wall_grading=20, mean_velocity=0.72).write(case := tmp_path / "hill")
+    extrude(case)
+    keys = {
+        "flows": {"solid": {"source": str(case), "members": 2}},
+        "models": {"shipped": {"file": "general"}},
+        "settings": {"shipped": {"model": "shipped"}},
+        "studies": {"demo": {"flows": ["solid"], "settings": ["shipped"]}},
+        "ranks": 2,
+    }
+    local, remote = (small_demo(tmp_path / name, **keys) for name in ("local", "slurm"))
+    with running(local, "--cores=2"):
+        pass
+    with running(remote, *SUBMIT) as snakemake:
+        members = remote / "results/logs/solve_members"
+        ranks = kill_a_rank(members, lambda: snakemake.poll() is not None)
+        assert not psutil.wait_procs(ranks, timeout=60)[1]
+
+    jobs = queue()
+    solves = jobs[jobs.name.str.match("rule_(baseline|centre|solve_members)")]
+    assert sorted(solves.state) == [*["COMPLETED"] * 4, "FAILED"]
+    assert set(solves.cpus) == {"2"}
+    assert not running_ranks(tmp_path)
+    assert not list(remote.rglob("*.ranks"))
+    assert len(pd.read_csv(remote / "results/demo/tables/forces.csv"))
+    assert_same_tables(local, remote)
+
+
+def assert_same_tables(local, remote):
     tables = sorted(path.relative_to(local) for path in local.glob("results/demo/tables/*.csv"))
     assert {"coverage", "rmse", "members"} <= {table.stem for table in tables}
     effort = ["iterations", "residual", "seconds"]  # of the way to a solution, not of the solution

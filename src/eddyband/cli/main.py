@@ -11,7 +11,7 @@ from importlib.metadata import version
 from typing import Any, get_args
 
 from eddyband.cli import values
-from eddyband.config.keys import MAX_MEMBERS, SolverName
+from eddyband.config.keys import MAX_MEMBERS, MAX_RANKS, SolverName
 from eddyband.errors import EddybandError
 
 _INTERRUPTED = 128 + signal.SIGINT  # as shells report it
@@ -99,6 +99,8 @@ def _predict_options(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("solving").add_argument
     add("--solver", type=str.lower, choices=get_args(SolverName), help="default: auto")
+    ranks = values.whole(1, MAX_RANKS)
+    add("--ranks", metavar="N", type=ranks, help="MPI ranks of each solve by simple (default: 1)")
     add("--seed", metavar="N", type=values.whole(0), help="seeds the members (default: 0)")
     add("--max-failed", metavar="SHARE", type=values.share, help="of members (default: 0.05)")
     add("--allow-code", action="store_true", help="run code that CASE carries")

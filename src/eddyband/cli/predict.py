@@ -14,6 +14,7 @@ from eddyband.cli.out_folder import OutFolder
 from eddyband.cli.progress import Display
 from eddyband.cli.request import FLOW, STUDY, Request
 from eddyband.cli.runner import run_workflow
+from eddyband.errors import EddybandError
 from eddyband.foam.build import library_path
 from eddyband.foam.importing.case import read_case
 from eddyband.foam.install import find_openfoam
@@ -29,6 +30,7 @@ _THREE_DIMENSIONAL = (
     "This case is 3D, and the shipped models learned from 2D flows alone. Neither the correction "
     "nor its band has been checked on a 3D flow."
 )
+_ONE_RANK = "--ranks does not apply: Newton's method solves this case, with a job on each core."
 
 
 def predict(request: Request) -> None:
@@ -50,6 +52,8 @@ def predict(request: Request) -> None:
             display.note(notice)
         if not case["planar"] and request.model in SHIPPED:
             display.note(_THREE_DIMENSIONAL)
+        if (request.ranks or 1) > 1 and request.method(case["planar"]) == "newton":
+            display.note(_ONE_RANK)
 
         @cache
         def after_baseline() -> None:
@@ -87,6 +91,8 @@ def _scales(request: Request, ensemble: Ensemble, case: dict[str, Any]) -> str:
 def _vet(request: Request, out: OutFolder) -> dict[str, Any]:
     """Refuse what cannot work, before anything is written. Returns the case's summary."""
     out.vet(request.case)
+    if request.ranks and request.ranks > request.cores:
+        raise EddybandError(f"--ranks {request.ranks} needs as many cores, not {request.cores}.")
     load_model(request.model)
     if request.table:
         read_table(request.table)

@@ -9,7 +9,7 @@ from typing import Any
 from eddyband.config.keys import SolverName
 from eddyband.model.shipped import SHIPPED
 from eddyband.paths import SAMPLES_PER_FILE
-from eddyband.solve.choice import planned_method
+from eddyband.solve.choice import Method, planned_method
 
 # A member depends on its flow's name, so a fixed one gives the same band wherever CASE lies.
 FLOW = "case"
@@ -44,6 +44,7 @@ class Request:
     figures: str = "all"
     measurements: Sequence[str] | None = None
     measured_in: Sequence[float] | None = None  #: their units of length and velocity
+    ranks: int | None = None
 
     @property
     def setting(self) -> str:
@@ -102,15 +103,19 @@ class Request:
             settings={self.setting: {"model": self.setting}},
             studies={STUDY: study | {"figures": self.figures}},
             solver=self.solver,
+            ranks=self.ranks,
             members_per_job=self._members_per_job(planar),
             seed=self.seed,
             max_failed=self.max_failed,
             allow_code=self.allow_code,
         )
 
+    def method(self, planar: bool) -> Method:
+        return planned_method(self.solver or "auto", planar)
+
     def _members_per_job(self, planar: bool) -> int:
         """Few enough to keep all cores busy."""
-        if planned_method(self.solver or "auto", planar) == "simple":
+        if self.method(planar) == "simple":
             return 1
         return min(max(math.ceil(self.members / self.cores), _LEAST_GROUP), SAMPLES_PER_FILE)
 

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
 
 #: Far above real use: the sampling error of a band is 1% with 5,000 members.
 MAX_MEMBERS = 100_000
+MAX_RANKS = 10_000
 
 CorrectionName = Literal["k_deficit", "b_delta"]
 SolverName = Literal["auto", "newton", "simple"]

@@ -4,7 +4,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from eddyband.config.keys import Convergence, Flow, Keys, Rita, Setting, SolverName, Study
+from eddyband.config.keys import (
+    MAX_RANKS,
+    Convergence,
+    Flow,
+    Keys,
+    Rita,
+    Setting,
+    SolverName,
+    Study,
+)
 from eddyband.config.model_keys import ModelSpec
 
 
@@ -21,6 +30,8 @@ class Config(Keys):
     """Folder of the reference flows. EDDYBAND_DATA overrides it; without both they download."""
     solver: SolverName = "auto"
     """`auto` takes `newton`, unless the case is 3D or the factorisation would not fit."""
+    ranks: Annotated[int, Field(ge=1, le=MAX_RANKS)] = 1
+    """MPI ranks of each solve by `simple`: a 3D case's baseline, the centre and each member."""
     members_per_job: Annotated[int, Field(ge=1)] | None = None
     """Members solved in one job. The default is 1 for `simple`, otherwise 50."""
     max_failed: Annotated[float, Field(ge=0, le=1)] = 0.05

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from eddyband.dag.interpreter import collect_as_usual, collect_less_garbage
 from eddyband.dag.provenance import job_provenance
 from eddyband.errors import EddybandError
+from eddyband.foam.mpi import LAUNCHER, Ranks
 from eddyband.record import PROVENANCE
 from eddyband.solve.progress import PROGRESS
 
@@ -40,7 +41,7 @@ def job(script_globals: dict[str, Any]) -> Iterator[Any]:
         logging.getLogger("eddyband").setLevel(logging.INFO)
         logging.getLogger("eddyband").addHandler(_to_terminal(terminal, name))
         PROVENANCE.set(job_provenance(smk))
-        with threadpool_limits(smk.threads):
+        with threadpool_limits(smk.threads if job_ranks(smk).count == 1 else 1):
             yield smk
     except Exception as error:
         with suppress(OSError):
@@ -59,7 +60,13 @@ def solve_options(smk: Any) -> dict[str, Any]:
         "convergence": Convergence(**smk.params.convergence),
         "solver": smk.params.solver,
         "mem_mb": smk.resources.mem_mb,
+        "ranks": job_ranks(smk),
     }
+
+
+def job_ranks(smk: Any) -> Ranks:
+    """From the resources by which Snakemake's SLURM plugin knows an MPI job."""
+    return Ranks(smk.resources.get("tasks") or 1, smk.resources.get("mpi") or LAUNCHER)
 
 
 def _to_terminal(terminal: TextIO, name: str) -> logging.Handler:

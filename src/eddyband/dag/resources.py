@@ -15,6 +15,7 @@ from eddyband.solve.choice import SIMPLE_ONLY, planned_method
 _TYPICAL = {"cells": 20_000, "two_dimensional": True}
 _SOLVER_BASE_MB = 600
 _SIMPLE_MB = 0.006  # per cell: simpleFoam, and the case twice more in our own process
+_RANK_MB = 100  # OpenFOAM's and MPI's libraries
 _NEWTON_MB = 0.0034  # per n log2 n; an envelope of `newton.memory.memory_mb` on our meshes
 _THIRD_COMPONENT = (6 / 5) ** 2  # the factors grow as the square of a cell's unknowns
 _MEMBER_MINUTES = {"newton": 0.01, "simple": 0.3}  # per 1000 cells
@@ -51,6 +52,11 @@ class SolverJobs:
 
     solver: SolverName
     is_planar: Callable[[str], bool]  #: of a flow, and the same before and after its import
+    simple_ranks: int = 1
+
+    def ranks(self, flow: str) -> int:
+        """Newton's method runs on one."""
+        return self.simple_ranks if self._method(flow) == "simple" else 1
 
     def members(self, flow: str) -> int:
         """How many members share a job: those that can share a factorisation."""
@@ -60,7 +66,7 @@ class SolverJobs:
         """MB. Newton's factorisation grows as n log n, and leaves room for a batch of members."""
         n, summary = cells(flow), _summary(flow)
         if self._method(flow) == "simple":
-            return _SOLVER_BASE_MB + _SIMPLE_MB * n
+            return _SOLVER_BASE_MB + _SIMPLE_MB * n + _RANK_MB * (self.simple_ranks - 1)
         in_plane = summary["two_dimensional"] and not summary.get("axisymmetric")
         factors = _NEWTON_MB * n * math.log2(n)
         return _SOLVER_BASE_MB + factors * (1 if in_plane else _THIRD_COMPONENT)

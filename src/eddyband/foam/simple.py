@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from foamlib import FoamFieldFile
@@ -17,7 +18,9 @@ from foamlib import FoamFieldFile
 from eddyband.errors import EddybandError
 from eddyband.fields import Correction, FlowState
 from eddyband.foam.build import library_path
+from eddyband.foam.decomposition import Decomposition
 from eddyband.foam.dictionaries import driving_force
+from eddyband.foam.mpi import ONE_RANK
 from eddyband.foam.session import Session
 from eddyband.foam.settings import Settings, choose_settings
 from eddyband.foam.tools import fatal_message, log_tail, plain_path, raise_if_stopped, run_tool
@@ -45,6 +48,7 @@ class Schedule:
     ramp: int = 0  #: iterations over which the corrections come in
     settings: Settings = "usual"
     stride: int = 0  #: iterations between snapshots, or 0 for none
+    decomposition: Decomposition | None = None  #: to run in parallel
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +73,10 @@ def run_simple(
     watch: Watch | None = None,
 ) -> Run:
     """Iterate from `start` in a scratch copy of the session's case."""
-    with scratch_case(session.case) as case, plain_path(library_path()) as library:
+    decomposition = schedule.decomposition
+    ranks = decomposition.ranks if decomposition else ONE_RANK
+    within = decomposition.folder if decomposition else None
+    with scratch_case(session.case, within=within) as case, plain_path(library_path()) as library:
         session.set_state(start)
         session.set_correction(Correction.zero(session.cells) if schedule.ramp else correction)
         session.settle_flux()
@@ -78,9 +85,11 @@ def run_simple(
         write_controls(case, schedule.iterations, library, schedule.stride)
         select_corrected_model(case, schedule.ramp)
         choose_settings(case, schedule.settings, 0.0 if schedule.ramp else schedule.tolerance)
+        if decomposition:
+            decomposition.scatter(case, log)
         begin = log.stat().st_size if log.exists() else 0
         with _watched(log, begin, watch):
-            status = run_tool("simpleFoam", case=case, log=log, check=False)
+            status = run_tool("simpleFoam", case=case, log=log, check=False, ranks=ranks)
         tail = log_tail(log, begin)
         if status:
             raise_if_stopped("simpleFoam", status, tail)
@@ -103,10 +112,12 @@ def _failure(status: int, iterations: int, log: Path, begin: int) -> Run:
 
 def _finished(session: Session, case: Path, schedule: Schedule, tail: str) -> Run:
     history = _history(tail)
-    times = sorted(int(time.name) for time in case.glob("[1-9]*"))
+    decomposition = schedule.decomposition
+    written = case / "processor0" if decomposition else case
+    times = sorted(written.glob("[1-9]*"), key=lambda time: int(time.name))
     if not times or not np.isfinite(list(history[max(history)].values())).all():
         return Run(None, max(history, default=0))
-    states = [_read_state(session, case, case / str(time)) for time in times]
+    states = [_read_state(session, case, time, decomposition) for time in times]
     # A run that converges stops without writing its driving force.
     if gradients := _GRADIENT.findall(tail):
         states[-1] = replace(states[-1], forcing=float(gradients[-1]))
@@ -117,9 +128,15 @@ def _finished(session: Session, case: Path, schedule: Schedule, tail: str) -> Ru
     return replace(run, snapshots=tuple(states)) if schedule.stride else run
 
 
-def _read_state(session: Session, case: Path, time: Path) -> FlowState:
-    fields = {name: FoamFieldFile(time / name).internal_field for name in ("U", "p", "k", "omega")}
-    session.set_fields(fields)
+def _read_state(
+    session: Session, case: Path, time: Path, decomposition: Decomposition | None
+) -> FlowState:
+    def read(name: str) -> Any:
+        if decomposition:
+            return decomposition.gather(case, time.name, name)
+        return FoamFieldFile(time / name).internal_field
+
+    session.set_fields({name: read(name) for name in ("U", "p", "k", "omega")})
     session.settle_flux()
     force = driving_force(case)
     return session.state(force.read(time) if force else 0.0)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from eddyband.errors import EddybandError
 from eddyband.foam.install import find_openfoam
+from eddyband.foam.mpi import ONE_RANK, Ranks
 
 _PR_SET_PDEATHSIG = 1  # linux/prctl.h
 _PRCTL = ctypes.CDLL(None).prctl  # looked up now: after a fork the loader's lock may be held
@@ -21,18 +22,20 @@ _FATAL = re.compile(
     r"--> FOAM FATAL (?:IO )?ERROR ?:?(.*?)(?:^\s*From |^FOAM (?:exiting|aborting)|\Z)",
     re.DOTALL | re.MULTILINE,
 )
+_RANK = re.compile(r"^\[\d+\] ", re.MULTILINE)  # before each line of a parallel run's error
+_SIGNALLED = 128  # a launcher's status is this, plus the signal that ended a rank
 _SHORTAGE = re.compile(r"std::bad_alloc|Cannot allocate memory|No space left|Disk quota exceeded")
 _CRASHES = {-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, -signal.SIGBUS, -signal.SIGILL}
 _LOG_TAIL = 100_000  # bytes searched for the fatal message, which may list hundreds of types
 _QUOTED_LINES = 12
 
 
-def die_with_parent(parent: int | None = None) -> None:
+def die_with_parent(parent: int | None = None, by: signal.Signals = signal.SIGKILL) -> None:
     """Call first in a child process: the kernel then kills it when its parent ends, in any way.
 
     Given the parent's pid, this also covers a parent that ended just before the call.
     """
-    _PRCTL(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    _PRCTL(_PR_SET_PDEATHSIG, ctypes.c_ulong(by))
     if parent is not None and os.getppid() != parent:
         os._exit(1)
 
@@ -54,7 +57,9 @@ def plain_path(path: Path) -> Iterator[Path]:
         yield link
 
 
-def run_tool(name: str, *args: str | Path, case: Path, log: Path, check: bool = True) -> int:
+def run_tool(
+    name: str, *args: str | Path, case: Path, log: Path, check: bool = True, ranks: Ranks = ONE_RANK
+) -> int:
     """Run an OpenFOAM program on `case`, append what it prints to `log`, and return its status.
 
     Paths among `args` must be absolute. With `check`, a failure raises EddybandError. One that
@@ -64,21 +69,32 @@ def run_tool(name: str, *args: str | Path, case: Path, log: Path, check: bool = 
     program = foam.program(name)
     if program is None:
         raise EddybandError(f"The OpenFOAM in {foam.root} has no {name}. Install all its programs.")
+    command, environment, ending = [program], foam.environment, signal.SIGKILL
+    if ranks.count > 1:
+        command = [*ranks.command(environment), program, "-parallel"]
+        environment, ending = ranks.environment(environment), signal.SIGTERM  # it passes this on
     log.parent.mkdir(parents=True, exist_ok=True)
     with plain_path(case) as plain, log.open("ab") as output:
         start = output.tell()
         folder = plain.parent if plain.is_symlink() else plain
         status = subprocess.run(
-            [program, "-case", plain, *args],
+            [*command, "-case", plain, *args],
             cwd=folder,
-            env={**foam.environment, "PWD": str(folder)},
+            env={**environment, "PWD": str(folder)},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
-            preexec_fn=partial(die_with_parent, os.getpid()),
+            preexec_fn=partial(die_with_parent, os.getpid(), ending),
         ).returncode
+    if ranks.count > 1 and status - _SIGNALLED in signal.valid_signals():
+        status = _SIGNALLED - status
     if status:
         raise_if_stopped(name, status, log_tail(log, start))
+    if ranks.count > 1 and status > 0 and not fatal_message(log, start):
+        raise EddybandError(
+            f"`{ranks.launcher}` could not run {name} on {ranks.count} ranks (status {status}). "
+            f"The end of {log} has its message. It must be the MPI that OpenFOAM was built with."
+        )
     if check and status:
         cause = fatal_message(log, start).replace(str(plain), str(case)) or _ending(status)
         raise EddybandError(f"{name} failed on {case}:\n{cause}\nIts log is {log}.")
@@ -108,7 +124,7 @@ def log_tail(log: Path, start: int = 0) -> str:
 
 def fatal_message(log: Path, start: int = 0) -> str:
     """OpenFOAM's last fatal error after byte `start` of a log, indented; empty without one."""
-    messages = _FATAL.findall(log_tail(log, start))
+    messages = _FATAL.findall(_RANK.sub("", log_tail(log, start)))
     lines = [line.strip() for line in "".join(messages[-1:]).splitlines() if line.strip()]
     if len(lines) > _QUOTED_LINES:  # a list of valid choices, then the file and line
         lines = [*lines[: _QUOTED_LINES - 2], "...", lines[-1]]

@@ -28,9 +28,11 @@ def copy_case(source: Path, target: Path, *, link_mesh: bool = False) -> None:
 
 
 @contextmanager
-def scratch_case(source: Path, *, fields: bool = False) -> Iterator[Path]:
+def scratch_case(
+    source: Path, *, fields: bool = False, within: Path | None = None
+) -> Iterator[Path]:
     """A temporary copy of a case, with or without its time 0."""
-    with tempfile.TemporaryDirectory(prefix="eddyband-") as folder:
+    with tempfile.TemporaryDirectory(prefix="eddyband-", dir=within) as folder:
         case = Path(folder, "case")
         copy_case(source, case, link_mesh=True)
         if fields:

@@ -14,6 +14,7 @@ from eddyband.errors import EddybandError
 from eddyband.fields import Baseline, Correction, FlowState, Reference
 from eddyband.foam.dictionaries import DrivingForce, driving_force, set_mean_speed
 from eddyband.foam.mesh_arrays import nearest_wall_stress
+from eddyband.foam.mpi import ONE_RANK, Ranks
 from eddyband.foam.session import Session, open_case
 from eddyband.foam.settings import is_upwind, tune, untune
 from eddyband.foam.simple import Schedule, run_simple
@@ -28,7 +29,7 @@ from eddyband.mesh import Mesh
 from eddyband.solve.averaging import distance
 from eddyband.solve.choice import SIMPLE_ONLY
 from eddyband.solve.member import Member
-from eddyband.solve.solver import Solver
+from eddyband.solve.propagation import Propagation
 
 _NOTICEABLE = 0.005  # RMS change in U, over the RMS of U
 _CHECK_ITERATIONS, _SAME_ROOT = 10, 5e-5
@@ -43,6 +44,7 @@ def converge_baseline(
     solver: SolverName = "auto",
     mem_mb: float = np.inf,
     mean_speed: float | None = None,
+    ranks: Ranks = ONE_RANK,
 ) -> Baseline:
     """Write the converged case to `target`. Every later solve takes its settings from there.
 
@@ -53,10 +55,10 @@ def converge_baseline(
         _prepare(case, mean_speed)
         start = _start(case, mean_speed)
         zero = Correction.zero(len(start.k))
+        propagation = Propagation(case, log, convergence, solver, mem_mb, ranks)
 
         def converge(state: FlowState) -> Member:
-            with open_case(case) as session:
-                solving = Solver(session, convergence, log, solver, mem_mb)
+            with propagation.opened() as (_, solving):
                 member = solving.solve(state, zero, cold=True)
             if solving.has_newton and (member.solver, member.status) == ("simple", "converged"):
                 (case / SIMPLE_ONLY).touch()  # there is a root, and Newton's method missed it

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,8 +11,10 @@ import numpy as np
 from eddyband.config.keys import Convergence, SolverName
 from eddyband.errors import EddybandError
 from eddyband.fields import Correction, FlowState
+from eddyband.foam.decomposition import decomposed
 from eddyband.foam.dictionaries import driving_force
-from eddyband.foam.session import open_case
+from eddyband.foam.mpi import ONE_RANK, Ranks
+from eddyband.foam.session import Session, open_case
 from eddyband.solve.member import Member
 from eddyband.solve.solver import Solver
 
@@ -26,10 +29,16 @@ class Propagation:
     convergence: Convergence
     solver: SolverName = "auto"
     mem_mb: float = np.inf
+    ranks: Ranks = ONE_RANK
+
+    @contextmanager
+    def opened(self) -> Iterator[tuple[Session, Solver]]:
+        with open_case(self.case) as session, decomposed(session, self.ranks, self.log) as parts:
+            solver = Solver(session, self.convergence, self.log, self.solver, self.mem_mb, parts)
+            yield session, solver
 
     def one(self, start: FlowState, correction: Correction) -> Member:
-        with open_case(self.case) as session:
-            solver = Solver(session, self.convergence, self.log, self.solver, self.mem_mb)
+        with self.opened() as (_, solver):
             member = solver.solve(start, correction)
         if member.state is None:
             logging.getLogger(__name__).warning("No converged solution: %s.", member.cause)
@@ -54,8 +63,7 @@ class Propagation:
         singly: bool = False,
     ) -> Iterator[Member]:
         """The members of an ensemble whose mean correction has the solution `centre`."""
-        with open_case(self.case) as session:
-            solver = Solver(session, self.convergence, self.log, self.solver, self.mem_mb)
+        with self.opened() as (session, solver):
             if centre.state:
                 yield from solver.solve_around(centre, mean, indices, correction_of, singly)
                 return

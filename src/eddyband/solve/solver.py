@@ -10,6 +10,7 @@ import numpy as np
 
 from eddyband.config.keys import Convergence, SolverName
 from eddyband.fields import Correction, FlowState
+from eddyband.foam.decomposition import Decomposition
 from eddyband.foam.session import Session
 from eddyband.foam.settings import Settings, available_settings
 from eddyband.foam.simple import Schedule, run_simple
@@ -44,7 +45,9 @@ class Solver:
         log: Path,
         name: SolverName = "auto",
         mem_mb: float = np.inf,
+        decomposition: Decomposition | None = None,
     ) -> None:
+        self._decomposition = decomposition
         self._session, self._convergence, self._log = session, convergence, log
         jacobian = plan_newton(session, name, mem_mb)
         self._newton = Newton(jacobian, convergence, mem_mb) if jacobian else None
@@ -157,7 +160,11 @@ class Solver:
         for each in settings:
             steps = _RAMPS[each] if ramp or (failures and correction.k_deficit.any()) else 0
             schedule = Schedule(
-                convergence.simple_iterations, convergence.simple_tolerance, steps, each
+                convergence.simple_iterations,
+                convergence.simple_tolerance,
+                steps,
+                each,
+                decomposition=self._decomposition,
             )
             outcome = converge_simple(self._session, start, correction, schedule, self._log)
             if self._counted(outcome).counts:

@@ -1,0 +1,72 @@
+"""How an OpenFOAM program is started on several ranks."""
+
+import os
+import shlex
+import shutil
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from eddyband.errors import EddybandError
+
+#: Snakemake's resource `mpi`, unless the user sets it.
+LAUNCHER = "mpirun"
+
+# Open MPI's defaults would pin the ranks of jobs that run side by side to the same cores, count no
+# hardware threads, and open ports on every network. Other MPIs ignore these.
+_ON_ONE_MACHINE = {
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+# A container often has no other user.
+_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+# Snakemake's SLURM plugin strips a job of these variables. A step of it has them under other names.
+_ALLOCATION = {
+    "SLURM_NODELIST": "SLURM_STEP_NODELIST",
+    "SLURM_TASKS_PER_NODE": "SLURM_STEP_TASKS_PER_NODE",
+    "SLURM_JOB_NUM_NODES": "SLURM_STEP_NUM_NODES",
+}
+
+
+@dataclass(frozen=True)
+class Ranks:
+    count: int = 1
+    launcher: str = LAUNCHER  #: a command that takes `-n N`, with any options of its own
+
+    def command(self, environment: Mapping[str, str]) -> list[str]:
+        """The words before the program."""
+        name, *options = shlex.split(self.launcher) or [LAUNCHER]
+        if not (program := shutil.which(name, path=environment.get("PATH"))):
+            raise EddybandError(
+                f"{self.count} ranks need {name}, which is not on the PATH. Load the MPI that "
+                "OpenFOAM was built with, or set `ranks` to 1."
+            )
+        return [program, *options, "-n", str(self.count)]
+
+    def environment(self, given: Mapping[str, str]) -> dict[str, str]:
+        """With what MPI must know of a SLURM job, and our defaults. What the user set stays."""
+        if "SLURM_JOB_ID" in given and "SLURM_NODELIST" not in given:
+            given = {**given, **_allocation(self.count)}
+        spans_nodes = given.get("SLURM_JOB_NUM_NODES", "1") != "1"
+        defaults = ({} if spans_nodes else _ON_ONE_MACHINE) | ({} if os.geteuid() else _AS_ROOT)
+        return {**defaults, **given, "OMP_NUM_THREADS": "1"}
+
+
+ONE_RANK = Ranks()
+
+
+@cache
+def _allocation(tasks: int) -> dict[str, str]:
+    command = ["srun", f"--ntasks={tasks}", "--label", "printenv", *_ALLOCATION.values()]
+    step = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if step.returncode:
+        raise EddybandError(
+            f"SLURM does not start {tasks} tasks in this job: {step.stderr.strip()}"
+        )
+    lines = (line.split() for line in step.stdout.splitlines())
+    return dict(zip(_ALLOCATION, [value for task, value in lines if task == "0:"], strict=True))
