@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from foamlib import FoamFile
-from hill_case import edit
+from hill_case import edit, iterate, tool
 from shapes import ellipse
 from solved import rms, solved, unchanged  # noqa: F401
 
@@ -20,7 +19,6 @@ from eddyband.foam.importing.case import read_case
 from eddyband.foam.session import open_case
 from eddyband.foam.settings import read_system, scheme_of, tune
 from eddyband.foam.simple import Schedule, run_simple
-from eddyband.foam.tools import run_tool
 from eddyband.solve import progress
 from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.by_simple import SMALL_CYCLE
@@ -123,10 +121,8 @@ def test_a_cylinder_that_sheds_vortices_is_refused_as_unsteady(users_iterations,
         case / "system/fvSchemes", r"(\(phi,U\) +bounded Gauss) upwind", r"\1 linearUpwind grad(U)"
     )
     if users_iterations:
-        run_tool("blockMesh", case=case, log=tmp_path / "users.log")
-        controls = FoamFile(case / "system/controlDict")
-        controls["endTime"] = controls["writeInterval"] = users_iterations
-        run_tool("simpleFoam", case=case, log=tmp_path / "users.log")
+        tool(case, "blockMesh")
+        iterate(case, users_iterations)
     read_case(case).write(tmp_path / "imported")
     log = tmp_path / "log"
     with pytest.raises(EddybandError, match=r"unsteady: it swings by \d+%"):

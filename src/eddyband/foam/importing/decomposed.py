@@ -59,10 +59,14 @@ def rank_of_cell(case: Path, parts: list[Part], cells: int) -> Ints | None:
         paths = [existing(each / "constant/polyMesh", ADDRESSING[0]) for each in processors(case)]
         with suppress(EddybandError):  # the solution does not need them
             pieces = [Scanner(path).array("label") for path in paths if path]
-    if len(pieces) < 2 or not np.array_equal(np.sort(np.concatenate(pieces)), np.arange(cells)):
+    if len(pieces) < 2:
+        return None
+    numbers = np.concatenate(pieces)
+    order = np.argsort(numbers)
+    if not np.array_equal(numbers[order], np.arange(cells)):
         return None
     ranks = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    return ranks[np.argsort(np.concatenate(pieces))]
+    return ranks[order]
 
 
 def joined(parts: list[Part], where: list[Ints], pieces: list[NDArray[Any]]) -> NDArray[Any]:
