@@ -52,7 +52,7 @@ def model_file(model: str) -> str:
     return path
 
 
-def plain_solve(case: Path, limit: float) -> tuple[float | None, str]:
+def plain_solve(case: Path, limit: float | None) -> tuple[float | None, str]:
     """Seconds of stock simpleFoam from the case's start fields, with its own settings.
 
     It has `ended` by itself, or has `diverged`, or is `stopped` after `limit` seconds.

@@ -6,18 +6,24 @@ $defs:
     properties:
       tolerance:
         default: 1.0e-06
-        description: '`newton` stops when the RMS of its estimated error, in the flow''s scales, is below
-          this.'
+        description: A solve by `newton`, or in 3D, stops when its error in the flow's scales is below
+          this.
         exclusiveMinimum: 0
         title: Tolerance
         type: number
       member_error:
         default: 0.005
-        description: '`newton` also stops a member when its error is this share of its distance from the
-          centre.'
+        description: A member also stops when its error is this share of its distance from the centre.
         maximum: 0.1
         minimum: 0
         title: Member Error
+        type: number
+      member_error_3d:
+        default: 0.05
+        description: The same on a mesh more than one cell thick, where each member is dear.
+        maximum: 0.1
+        minimum: 0
+        title: Member Error 3D
         type: number
       simple_tolerance:
         default: 1.0e-07
@@ -127,12 +133,14 @@ $defs:
         description: How Cd and Cl are taken. What is absent comes from the case's forceCoeffs, if it
           has one.
       members:
-        default: 100
-        description: Size of each ensemble.
-        maximum: 100000
-        minimum: 2
+        anyOf:
+        - maximum: 100000
+          minimum: 2
+          type: integer
+        - type: 'null'
+        default: null
+        description: Random members of each ensemble. The default is 100, or for `simple` a designed set.
         title: Members
-        type: integer
       flow_rate:
         default: published
         description: Drive a cyclic flow as its case does, or at the flow rate of its reference.
@@ -607,11 +615,20 @@ properties:
     title: Solver
     type: string
   ranks:
-    default: 1
-    description: 'MPI ranks of each solve by `simple`: a 3D case''s baseline, the centre and each member.'
-    maximum: 10000
-    minimum: 1
+    anyOf:
+    - maximum: 10000
+      minimum: 1
+      type: integer
+    - type: 'null'
+    default: null
+    description: MPI ranks of each solve by `simple`. The default goes by the cells, cores and memory.
     title: Ranks
+  designed_members:
+    default: 16
+    description: Size of the designed set that `simple` solves where no `members` is given.
+    maximum: 50
+    minimum: 4
+    title: Designed Members
     type: integer
   members_per_job:
     anyOf:
@@ -646,6 +663,7 @@ properties:
     default:
       tolerance: 1.0e-06
       member_error: 0.005
+      member_error_3d: 0.05
       simple_tolerance: 1.0e-07
       simple_iterations: 10000
       inversion_tolerance: 1.0e-06

@@ -11,6 +11,7 @@ rule statistics:
     """Take the mean and spread of the members: fields, forces, separations and probes."""
     input:
         groups=lambda wildcards: member_groups(wildcards),
+        centre=paths.CENTRE,
         mesh=paths.MESH,
         baseline=paths.BASELINE,
         summary=paths.CASE_SUMMARY,
@@ -27,6 +28,7 @@ rule statistics:
         code=code("ensemble_statistics"),
         given=lambda wildcards: keys(CONFIG.flows[wildcards.flow], "velocity", "probes", "forces"),
         max_failed=CONFIG.max_failed,
+        designed=designed,
     script:
         "../scripts/ensemble_statistics.py"
 

@@ -42,7 +42,7 @@ rule missing:
 
 
 rule import_case:
-    """Vet a case, and copy its latest solution in plain ASCII. The source is only read."""
+    """Vet a case, and copy its latest solution in one plain form. The source is only read."""
     input:
         download=lambda w: ORIGINS[w.flow].downloads,
         missing=lambda w: if_missing(w.flow, "source"),

@@ -9,7 +9,7 @@ from eddyband import paths
 from eddyband.dag.configure import first_start, region_of, workflow_config
 from eddyband.dag.fingerprint import fingerprint, needs_openfoam
 from eddyband.dag.resources import SolverJobs, sized
-from eddyband.dag.start import prepare_jobs, openfoam_release
+from eddyband.dag.start import machine_of, prepare_jobs, openfoam_release
 from eddyband.ensemble.group_file import repairs
 from eddyband.foam.mpi import LAUNCHER
 from eddyband.paths import group_files, samples_file
@@ -54,9 +54,8 @@ def keys(section, *names):
     return section.model_dump(mode="json", include=set(names) or None)
 
 
-SOLVE_KEYS = keys(
-    CONFIG.convergence, "tolerance", "member_error", "simple_tolerance", "simple_iterations"
-)
+SOLVE_KEYS = keys(CONFIG.convergence, "tolerance", "simple_tolerance", "simple_iterations")
+SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d")
 
 
 def flow_rate_reference(wildcards):
@@ -88,10 +87,23 @@ def setting_prediction(wildcards):
     return paths.PREDICTION.format(flow=wildcards.flow, model=model)
 
 
+def designed(wildcards):
+    """The size of an ensemble if it is designed, as where each member is an ordinary solve. Or 0."""
+    flow, setting = wildcards.flow, wildcards.setting
+    by_simple = CORRECTED.method(flow) == "simple"
+    return (
+        CONFIG.designed_members if by_simple and not CONFIG.asks_for_members(flow, setting) else 0
+    )
+
+
+def ensemble_size(wildcards):
+    return designed(wildcards) or CONFIG.members(wildcards.flow, wildcards.setting)
+
+
 def member_groups(wildcards):
     """The group files of all the members of an ensemble."""
     per_job = CONFIG.members_per_job or CORRECTED.members(wildcards.flow)
-    files = group_files(CONFIG.members(wildcards.flow, wildcards.setting), per_job)
+    files = group_files(ensemble_size(wildcards), per_job)
     return [f"{paths.ENSEMBLE.format(**wildcards)}/{file}" for file in files]
 
 
@@ -114,11 +126,13 @@ def solver_jobs(wildcards):
 
 
 def solver_memory(wildcards, attempt):
-    return math.ceil(attempt * solver_jobs(wildcards).memory(wildcards.flow))
+    megabytes = solver_jobs(wildcards).memory(wildcards.flow, solver_ranks(wildcards))
+    return math.ceil(attempt * megabytes)
 
 
 def solver_ranks(wildcards):
-    return solver_jobs(wildcards).ranks(wildcards.flow)
+    solves = len(member_groups(wildcards)) if wildcards.get("last") else 1
+    return solver_jobs(wildcards).ranks(wildcards.flow, solves, machine_of(workflow))
 
 
 def if_parallel(value):
@@ -126,9 +140,13 @@ def if_parallel(value):
     return lambda wildcards: value if solver_ranks(wildcards) > 1 else None
 
 
+def mpi_tasks(wildcards):
+    return if_parallel(solver_ranks(wildcards))(wildcards)
+
+
 # On one machine, `threads` reserves a core for each rank. SLURM goes by these.
 MPI = {
-    "tasks": if_parallel(CONFIG.ranks),
+    "tasks": mpi_tasks,
     "mpi": if_parallel(LAUNCHER),
     "cpus_per_task": if_parallel(1),
 }

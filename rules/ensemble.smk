@@ -2,7 +2,7 @@
 
 
 rule sample:
-    """Draw the corrections of fifty members."""
+    """Draw the corrections of fifty random members, or of a designed set."""
     input:
         model=lambda w: paths.MODEL.format(model=CONFIG.settings[w.setting].model),
         mesh=paths.MESH,
@@ -18,6 +18,7 @@ rule sample:
     params:
         code=code("sample"),
         seed=CONFIG.seed,
+        designed=designed,
         length=lambda w: CONFIG.flows[w.flow].length,
         setting=lambda w: CONFIG.settings[w.setting].model_dump(mode="json", exclude={"members"}),
     script:

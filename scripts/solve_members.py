@@ -4,7 +4,7 @@ from pathlib import Path
 from eddyband.dag.job import job, solve_options
 from eddyband.dag.provenance import checksum
 from eddyband.ensemble.group import Group
-from eddyband.ensemble.samples import read_correction
+from eddyband.ensemble.samples import group_corrections
 from eddyband.fields import Correction
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation
@@ -14,10 +14,11 @@ with job(globals()) as smk:
     centre, mean = Member.load(smk.input.centre), Correction.load(smk.input.mean)
     params = dict(smk.params.items())
     params["code"].pop("repairs")  # why the job runs, which changes no solution
+    members = range(int(smk.wildcards.first), int(smk.wildcards.last) + 1)
     Group(
         group_file,
-        range(int(smk.wildcards.first), int(smk.wildcards.last) + 1),
-        partial(read_correction, group_file.parents[1]),
+        members,
+        group_corrections(group_file.parents[1], members),
         context=f"{checksum(propagation.case)} {sorted(params.items())}",
         log=propagation.log,
     ).solve(partial(propagation.around, centre, mean))

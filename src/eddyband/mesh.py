@@ -73,6 +73,8 @@ class Mesh(Record):
     wedge_angle: float = 0.0  #: radians between the two sides of an axisymmetric case
     wedge_axis: Floats | None = None  #: (3,) unit vector along its axis
     free_stream: Floats | None = None  #: (3,) the mean velocity that the openings prescribe
+    #: (w, corners) each wall face of a 3D case, in the form of `outlines`
+    wall_outlines: Ints | None = None
 
     @property
     def cells(self) -> int:
@@ -81,6 +83,11 @@ class Mesh(Record):
     @property
     def two_dimensional(self) -> bool:
         return not self.solved.all()
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is more than one cell thick in every direction."""
+        return not self.outlines.shape[1]
 
     @property
     def varying(self) -> Bools:

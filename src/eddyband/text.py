@@ -25,3 +25,9 @@ def encoding_of(data: bytes) -> str:
 def decoded(data: bytes) -> str:
     """The text without its byte-order mark. A byte that does not decode becomes U+FFFD."""
     return data.decode(encoding_of(data), errors="replace").lstrip("\ufeff")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -23,7 +23,7 @@ _COLUMNS = {
     "members length hf_label",
     "answers": "setting flow label baseline mean sigma band hf members hf_label",
     "trust": "setting flow verdict sentence members converged averaged failed averaging_error "
-    "spread",
+    "spread design",
     "forces": "setting flow patch quantity mean std calibrated_std baseline hf members hf_label",
     "separations": "setting flow patch wall bubble quantity mean std baseline members mean_xc "
     "std_xc baseline_xc calibrated_std calibrated_std_xc",

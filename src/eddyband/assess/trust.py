@@ -27,6 +27,7 @@ def trust_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
         "failed": len(statistics.failed),
         "averaging_error": statistics.averaging_error / flow.velocity,
         "spread": spread / flow.velocity,
+        "design": "designed" if statistics.designed else "random",
     }
 
 
@@ -63,6 +64,11 @@ def _verdict(flow: FlowResults, ensemble: EnsembleResults) -> tuple[str, str]:
 
 def _doubt(flow: FlowResults, ensemble: EnsembleResults, change: float) -> str:
     shipped = ensemble.plan.shipped
+    if shipped and flow.mesh.is_solid:
+        return (
+            f"the {shipped} model learned from flows on 2D meshes alone, and its band was fitted "
+            "on those"
+        )
     if shipped and (unseen := _unseen(flow, of_hills=shipped != "general")):
         return f"the {shipped} model did not learn from {unseen}, nor was its band fitted there"
     if shipped == "general" and flow.survey.has_sharp_edge:

@@ -69,7 +69,7 @@ def _predict_options(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="DIR", type=values.path, required=True, help="folder for the results")
     add("--model", default="general", help="general (default), general_v1, stage2, or a file")
     members = values.whole(2, MAX_MEMBERS)
-    add("--members", metavar="N", type=members, default=100, help="ensemble size (default: 100)")
+    add("--members", metavar="N", type=members, help="default: 100, or in 3D a designed set of 16")
     cores = len(os.sched_getaffinity(0))
     add("--cores", metavar="N", type=values.whole(1), default=cores, help="default: all")
 
@@ -100,7 +100,12 @@ def _predict_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--solver", type=str.lower, choices=get_args(SolverName), help="default: auto")
     ranks = values.whole(1, MAX_RANKS)
-    add("--ranks", metavar="N", type=ranks, help="MPI ranks of each solve by simple (default: 1)")
+    add(
+        "--ranks",
+        metavar="N",
+        type=ranks,
+        help="MPI ranks of a solve by simple (default: chosen)",
+    )
     add("--seed", metavar="N", type=values.whole(0), help="seeds the members (default: 0)")
     add("--max-failed", metavar="SHARE", type=values.share, help="of members (default: 0.05)")
     add("--allow-code", action="store_true", help="run code that CASE carries")

@@ -45,7 +45,7 @@ def predict(request: Request) -> None:
     with out.claimed():
         out.withdraw()
         out.configure(request.config(case["planar"]))
-        display = Display(ensemble.folder, request.members)
+        display = Display(ensemble.folder, request.size(case["planar"]))
 
         # Notices are kept with the results, so that a resumed run shows them too.
         for notice in case["notices"]:

@@ -13,6 +13,7 @@ from rich.text import Text
 
 from eddyband.paths import RESULTS, samples_file
 from eddyband.solve.progress import PREFIX
+from eddyband.text import duration
 
 _SECONDS_BETWEEN_LOOKS = 0.5
 _LINES_IN_A_LOG = 10  # without a terminal, each count is a line of its own
@@ -116,7 +117,7 @@ class Display:
             share = done * _LINES_IN_A_LOG // self._members
             if self._console.is_terminal or share > self._share_shown:
                 self._share_shown = share
-                remaining = f", about {_duration(left)} left" if left else ""
+                remaining = f", about {duration(left)} left" if left else ""
                 detail = f". {self._iteration}" if self._iteration else ""
                 self._show(f"{_SOLVING}: {done} of {self._members}{remaining}{detail}")
 
@@ -136,9 +137,3 @@ def latest_iteration(logs: Path, since: float) -> str:
                 stream.seek(max(0, newest.stat().st_size - _LOG_TAIL))
                 return "".join(_ITERATION.findall(stream.read().decode(errors="replace"))[-1:])
     return ""
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

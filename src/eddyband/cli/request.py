@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from eddyband.config.keys import SolverName
+from eddyband.config.keys import DEFAULT_MEMBERS, SolverName
+from eddyband.config.top_level import DESIGNED_MEMBERS
 from eddyband.model.shipped import SHIPPED
 from eddyband.paths import SAMPLES_PER_FILE
 from eddyband.solve.choice import Method, planned_method
@@ -25,7 +26,7 @@ class Request:
     case: Path
     out: Path
     model: str
-    members: int
+    members: int | None
     cores: int
     length: float | None
     velocity: float | None
@@ -113,11 +114,16 @@ class Request:
     def method(self, planar: bool) -> Method:
         return planned_method(self.solver or "auto", planar)
 
+    def size(self, planar: bool) -> int:
+        """Of the ensemble."""
+        by_simple = self.method(planar) == "simple"
+        return self.members or (DESIGNED_MEMBERS if by_simple else DEFAULT_MEMBERS)
+
     def _members_per_job(self, planar: bool) -> int:
         """Few enough to keep all cores busy."""
         if self.method(planar) == "simple":
             return 1
-        return min(max(math.ceil(self.members / self.cores), _LEAST_GROUP), SAMPLES_PER_FILE)
+        return min(max(math.ceil(self.size(planar) / self.cores), _LEAST_GROUP), SAMPLES_PER_FILE)
 
 
 def _given(**keys: Any) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
 #: Far above real use: the sampling error of a band is 1% with 5,000 members.
 MAX_MEMBERS = 100_000
 MAX_RANKS = 10_000
+DEFAULT_MEMBERS = 100
 
 CorrectionName = Literal["k_deficit", "b_delta"]
 SolverName = Literal["auto", "newton", "simple"]
@@ -66,8 +67,8 @@ class Flow(Keys):
     """Points at which U, p and k are reported, in the case's axes and units."""
     forces: Forces = Forces()
     """How Cd and Cl are taken. What is absent comes from the case's forceCoeffs, if it has one."""
-    members: Annotated[int, Field(ge=2, le=MAX_MEMBERS)] = 100
-    """Size of each ensemble."""
+    members: Annotated[int, Field(ge=2, le=MAX_MEMBERS)] | None = None
+    """Random members of each ensemble. The default is 100, or for `simple` a designed set."""
     flow_rate: Literal["published", "reference"] = "published"
     """Drive a cyclic flow as its case does, or at the flow rate of its reference."""
     discharge: PositiveFloat | None = None
@@ -125,9 +126,11 @@ class Study(Keys):
 
 class Convergence(Keys):
     tolerance: PositiveFloat = 1e-6
-    """`newton` stops when the RMS of its estimated error, in the flow's scales, is below this."""
+    """A solve by `newton`, or in 3D, stops when its error in the flow's scales is below this."""
     member_error: Annotated[float, Field(ge=0, le=0.1)] = 0.005
-    """`newton` also stops a member when its error is this share of its distance from the centre."""
+    """A member also stops when its error is this share of its distance from the centre."""
+    member_error_3d: Annotated[float, Field(ge=0, le=0.1)] = 0.05
+    """The same on a mesh more than one cell thick, where each member is dear."""
     simple_tolerance: PositiveFloat = 1e-7
     """`simple` stops when all of OpenFOAM's initial residuals are below this."""
     simple_iterations: Annotated[int, Field(ge=1)] = 10_000

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from eddyband.config.keys import (
+    DEFAULT_MEMBERS,
     MAX_RANKS,
     Convergence,
     Flow,
@@ -15,6 +16,9 @@ from eddyband.config.keys import (
     Study,
 )
 from eddyband.config.model_keys import ModelSpec
+from eddyband.paths import SAMPLES_PER_FILE
+
+DESIGNED_MEMBERS = 16
 
 
 class Config(Keys):
@@ -30,8 +34,10 @@ class Config(Keys):
     """Folder of the reference flows. EDDYBAND_DATA overrides it; without both they download."""
     solver: SolverName = "auto"
     """`auto` takes `newton`, unless the case is 3D or the factorisation would not fit."""
-    ranks: Annotated[int, Field(ge=1, le=MAX_RANKS)] = 1
-    """MPI ranks of each solve by `simple`: a 3D case's baseline, the centre and each member."""
+    ranks: Annotated[int, Field(ge=1, le=MAX_RANKS)] | None = None
+    """MPI ranks of each solve by `simple`. The default goes by the cells, cores and memory."""
+    designed_members: Annotated[int, Field(ge=4, le=SAMPLES_PER_FILE)] = DESIGNED_MEMBERS
+    """Size of the designed set that `simple` solves where no `members` is given."""
     members_per_job: Annotated[int, Field(ge=1)] | None = None
     """Members solved in one job. The default is 1 for `simple`, otherwise 50."""
     max_failed: Annotated[float, Field(ge=0, le=1)] = 0.05
@@ -48,5 +54,9 @@ class Config(Keys):
     """Let OpenFOAM compile and load code that a case carries."""
 
     def members(self, flow: str, setting: str) -> int:
-        """The size of one ensemble."""
-        return self.settings[setting].members or self.flows[flow].members
+        """The size of one ensemble, if it is random."""
+        return self.settings[setting].members or self.flows[flow].members or DEFAULT_MEMBERS
+
+    def asks_for_members(self, flow: str, setting: str) -> bool:
+        """Whether the user has given that size, which rules out a designed set."""
+        return bool(self.settings[setting].members or self.flows[flow].members)

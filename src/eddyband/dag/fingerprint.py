@@ -20,7 +20,7 @@ from eddyband.paths import PACKAGE
 # Config defaults reach a rule through its params.
 _PLUMBING = re.compile(
     r"(config|dag)/|(atomic|errors|paths|record|sources/download"
-    r"|foam/(cache|cpp_text|headers|install|runtime|toolchain))\.py"
+    r"|foam/(cache|cpp_text|headers|install|mpi|runtime|toolchain))\.py"
 )
 #: All of OpenFOAM is reached through these: its library, and its programs.
 _LIBRARY_BUILDER, _PROGRAM_RUNNER = "foam/build.py", "foam/tools.py"

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from eddyband.dag.interpreter import collect_as_usual, collect_less_garbage
 from eddyband.dag.provenance import job_provenance
 from eddyband.errors import EddybandError
-from eddyband.foam.mpi import LAUNCHER, Ranks
+from eddyband.foam.mpi import ONE_RANK, Ranks
 from eddyband.record import PROVENANCE
 from eddyband.solve.progress import PROGRESS
 
@@ -66,7 +66,8 @@ def solve_options(smk: Any) -> dict[str, Any]:
 
 def job_ranks(smk: Any) -> Ranks:
     """From the resources by which Snakemake's SLURM plugin knows an MPI job."""
-    return Ranks(smk.resources.get("tasks") or 1, smk.resources.get("mpi") or LAUNCHER)
+    launcher = smk.resources.get("mpi")
+    return Ranks(smk.resources.get("tasks") or 1, launcher) if launcher else ONE_RANK
 
 
 def _to_terminal(terminal: TextIO, name: str) -> logging.Handler:

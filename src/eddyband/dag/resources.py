@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from eddyband.config.keys import SolverName
+from eddyband.dag.ranks import Machine, chosen_ranks
 from eddyband.paths import BASELINE_CASE, CASE_SUMMARY, SAMPLES_PER_FILE
-from eddyband.solve.choice import SIMPLE_ONLY, planned_method
+from eddyband.solve.choice import SIMPLE_ONLY, Method, planned_method
 
 # Stands in until a flow is imported; Snakemake asks again after that.
 _TYPICAL = {"cells": 20_000, "two_dimensional": True}
@@ -34,6 +35,10 @@ def cells(flow: str) -> int:
     return int(_summary(flow)["cells"])
 
 
+def imported_cells(flow: str) -> int | None:
+    return None if _summary(flow) is _TYPICAL else cells(flow)
+
+
 def sized(
     base: float, per_1000_cells: float = 0, flows: Callable[[Any], Iterable[str]] | None = None
 ) -> Resource:
@@ -52,21 +57,31 @@ class SolverJobs:
 
     solver: SolverName
     is_planar: Callable[[str], bool]  #: of a flow, and the same before and after its import
-    simple_ranks: int = 1
+    simple_ranks: int | None = 1  #: None to choose for each flow
 
-    def ranks(self, flow: str) -> int:
-        """Newton's method runs on one."""
-        return self.simple_ranks if self._method(flow) == "simple" else 1
+    def method(self, flow: str) -> Method:
+        return planned_method(self.solver, self.is_planar(flow))
+
+    def ranks(self, flow: str, solves: int = 1, machine: Machine | None = None) -> int:
+        """Of each of `solves` that could run side by side. Newton's method runs on one."""
+        if self.method(flow) == "newton":
+            return 1
+        parts = _summary(flow).get("parts", 1)
+        chosen = chosen_ranks(cells(flow), parts, solves, self.memory(flow), machine)
+        return self.simple_ranks or chosen
 
     def members(self, flow: str) -> int:
         """How many members share a job: those that can share a factorisation."""
-        return SAMPLES_PER_FILE if self._method(flow) == "newton" else 1
+        return SAMPLES_PER_FILE if self.method(flow) == "newton" else 1
 
-    def memory(self, flow: str) -> float:
+    def memory(self, flow: str, ranks: int = 1) -> float:
+        return self.memory_for(flow, cells(flow)) + _RANK_MB * (ranks - 1)
+
+    def memory_for(self, flow: str, n: int) -> float:
         """MB. Newton's factorisation grows as n log n, and leaves room for a batch of members."""
-        n, summary = cells(flow), _summary(flow)
-        if self._method(flow) == "simple":
-            return _SOLVER_BASE_MB + _SIMPLE_MB * n + _RANK_MB * (self.simple_ranks - 1)
+        if self.method(flow) == "simple":
+            return _SOLVER_BASE_MB + _SIMPLE_MB * n
+        summary = _summary(flow)
         in_plane = summary["two_dimensional"] and not summary.get("axisymmetric")
         factors = _NEWTON_MB * n * math.log2(n)
         return _SOLVER_BASE_MB + factors * (1 if in_plane else _THIRD_COMPONENT)
@@ -74,8 +89,5 @@ class SolverJobs:
     def minutes(self, flow: str, members: int) -> float:
         """One member on the slowest path, and the others on their method's usual one."""
         verdict = Path(BASELINE_CASE.format(flow=flow), SIMPLE_ONLY)
-        method = "simple" if verdict.exists() else self._method(flow)
+        method = "simple" if verdict.exists() else self.method(flow)
         return 10 + (2 + members * _MEMBER_MINUTES[method]) * cells(flow) / 1000
-
-    def _method(self, flow: str) -> str:
-        return planned_method(self.solver, self.is_planar(flow))

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -11,10 +11,13 @@ from typing import Any
 from eddyband.atomic import whole
 from eddyband.dag import workarounds
 from eddyband.dag.fingerprint import needs_library, needs_openfoam
+from eddyband.dag.forecast import Solves, forecast
 from eddyband.dag.interpreter import collect_less_garbage, plain_interpreter
 from eddyband.dag.machine import memory_for_jobs
 from eddyband.dag.old_folder import hand_over
 from eddyband.dag.provenance import VERSION_VARIABLE, code_version
+from eddyband.dag.ranks import Machine
+from eddyband.dag.resources import SolverJobs, imported_cells
 from eddyband.ensemble.group_file import LATENCY_VARIABLE
 from eddyband.errors import EddybandError
 from eddyband.foam.build import library_path
@@ -65,6 +68,27 @@ def before_running(workflow: Any) -> None:
     except EddybandError as error:
         if planned is not None:  # or else it is left to the jobs that do need it
             sys.exit(f"Error: {error}")
+
+
+def machine_of(workflow: Any) -> Machine | None:
+    """None on a cluster."""
+    cores = workarounds.local_cores(workflow)
+    return Machine(cores, memory_for_jobs()) if cores else None
+
+
+def say_cost(workflow: Any, jobs: SolverJobs, stated_cells: Callable[[str], int | None]) -> None:
+    """`stated_cells` gives a flow's size before its import, if its files do."""
+    planned = [
+        Solves(of["flow"], rule, int(of.get("last", 0)) - int(of.get("first", 0)) + 1)
+        for rule, of in workarounds.planned_jobs(workflow) or ()
+        if rule in ("baseline", "centre", "best_possible", "solve_members")
+    ]
+
+    def cells_of(flow: str) -> int | None:
+        return stated_cells(flow) or imported_cells(flow)
+
+    if text := forecast(planned, cells_of, jobs, machine_of(workflow)):
+        print(f"Note: {text}", file=sys.stderr)
 
 
 def name_reports(workflow: Any, studies: Iterable[str]) -> None:

@@ -61,6 +61,18 @@ def planned_code(workflow: Any) -> list[dict[str, str]]:
 
 
 @_guarded
+def planned_jobs(workflow: Any) -> list[tuple[str, dict[str, str]]]:
+    """The rule and the wildcards of each job that is to run."""
+    return [(job.rule.name, job.wildcards_dict) for job in workflow.dag.needrun_jobs()]
+
+
+@_guarded
+def local_cores(workflow: Any) -> int | None:
+    """Those of a run on one machine. None on a cluster, and within one of its jobs."""
+    return int(workflow.cores) if workflow.local_exec and not workflow.remote_exec else None
+
+
+@_guarded
 def latency_wait(workflow: Any) -> float:
     """The seconds of `--latency-wait`."""
     return float(workflow.execution_settings.latency_wait)

@@ -8,9 +8,11 @@ import numpy as np
 
 from eddyband.arrays import Floats
 from eddyband.config.keys import Setting
+from eddyband.ensemble.design import DRAWS, Push, designed_samples
 from eddyband.ensemble.random_field import RandomField
 from eddyband.ensemble.samples import Samples, applied
 from eddyband.errors import EddybandError
+from eddyband.fields import Baseline, Correction
 from eddyband.mesh import Mesh
 from eddyband.model.sampling import Sampler
 from eddyband.paths import SAMPLES_PER_FILE
@@ -33,14 +35,44 @@ def draw_samples(
     rng_of: Callable[[int], np.random.Generator],
 ) -> Samples:
     """One file's worth of members, from `first` on. `height` is the flow's H."""
-    cells, noise = sampler.cells, _noise(sampler, mesh, height, setting)
+    cells, draw = sampler.cells, _drawing(sampler, mesh, height, setting, rng_of)
     k_deficit = np.empty((SAMPLES_PER_FILE, len(cells)), np.float32)
     b_delta = np.empty((SAMPLES_PER_FILE, len(cells), 6), np.float32)
     for row in range(SAMPLES_PER_FILE):
-        rng = rng_of(first + row)
-        drawn = applied(sampler.draw(rng, partial(noise, rng)), setting.corrections, setting.gain)
+        drawn = draw(first + row)
         k_deficit[row], b_delta[row] = drawn.k_deficit[cells], drawn.b_delta[cells]
     return Samples(first, mesh.cells, cells, k_deficit, b_delta, drawn.fade)
+
+
+def design_samples(
+    sampler: Sampler,
+    mesh: Mesh,
+    baseline: Baseline,
+    height: float,
+    setting: Setting,
+    members: int,
+    rng_of: Callable[[int], np.random.Generator],
+) -> Samples:
+    """All the members of a designed ensemble."""
+    draw = _drawing(sampler, mesh, height, setting, rng_of)
+    push = Push(baseline, mesh.volumes, sampler.cells)
+    return designed_samples(draw, sampler.cells, push, members, rng_of(DRAWS))
+
+
+def _drawing(
+    sampler: Sampler,
+    mesh: Mesh,
+    height: float,
+    setting: Setting,
+    rng_of: Callable[[int], np.random.Generator],
+) -> Callable[[int], Correction]:
+    noise = _noise(sampler, mesh, height, setting)
+
+    def draw(member: int) -> Correction:
+        rng = rng_of(member)
+        return applied(sampler.draw(rng, partial(noise, rng)), setting.corrections, setting.gain)
+
+    return draw
 
 
 def _noise(

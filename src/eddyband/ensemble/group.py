@@ -146,6 +146,7 @@ class Group:
             member,
             state=member.state and _in_single_precision(member.state),
             uncertainty=member.uncertainty and _in_single_precision(member.uncertainty),
+            windows=tuple(map(_in_single_precision, member.windows)),
             fingerprint=self._fingerprint(member.index),
         ).save(self._path(member.index))
 

@@ -1,8 +1,8 @@
 """The corrections of an ensemble's members, as files."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +42,14 @@ def read_correction(ensemble: Path, member: int | None) -> Correction:
         return Correction.load(ensemble / "mean_correction.npz")
     path = ensemble / samples_file(member)
     return _load(path, path.exists() and path.stat().st_mtime_ns).correction(member)
+
+
+def group_corrections(ensemble: Path, members: range) -> Callable[[int], Correction]:
+    """As `read_correction`. A job of one member, as on a large mesh, keeps no other in memory."""
+    if len(members) > 1:
+        return partial(read_correction, ensemble)
+    own = Samples.load(ensemble / samples_file(members[0])).correction(members[0])
+    return lambda _: own
 
 
 @lru_cache(maxsize=1)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,6 +45,7 @@ class Statistics(Record):
     pressure_std: Floats | None = None  #: (w,) of Cp
     averaging_error: float = 0.0  #: what the averaged members add to the spread of U, as an RMS
     stress_std: Floats | None = None  #: (n, 6) of the Reynolds stress
+    designed: bool = False  #: whether the members are a designed set, and not random
 
     @property
     def converged(self) -> int:
@@ -60,8 +61,13 @@ class Statistics(Record):
         return tuple(member for member in self.outcomes if member.status == "failed")
 
 
-def ensemble_statistics(survey: Survey, members: Iterable[Member], max_failed: float) -> Statistics:
-    """Failed members are left out and named. Beyond the share `max_failed`, the ensemble fails."""
+def ensemble_statistics(
+    survey: Survey, members: Iterable[Member], max_failed: float, centre: Member | None = None
+) -> Statistics:
+    """Failed members are left out and named. Beyond the share `max_failed`, the ensemble fails.
+
+    A member that was solved as a change from a `centre` that swings shares the error of that.
+    """
     gauges, separations = Gauges(survey), Separations(survey)
     baseline = gauges.read(survey.state)
 
@@ -78,13 +84,14 @@ def ensemble_statistics(survey: Survey, members: Iterable[Member], max_failed: f
     derived: dict[str, Moments] = defaultdict(Moments)
     outcomes = []
     for member in map(_checked, members):
-        outcomes.append(replace(member, state=None, uncertainty=None))
+        outcomes.append(replace(member, state=None, uncertainty=None, windows=()))
         if member.status == "failed" or not (state := member.state):
             continue
-        errors = _present(member.uncertainty) if member.uncertainty else {}
+        averaged = centre if centre and centre.windows and not member.uncertainty else member
+        errors = _present(averaged.uncertainty) if averaged.uncertainty else {}
         for name, values in _present(state).items():
             of_state[name].add(values, errors.get(name, 0.0))
-        shifted = list(gauges.shifted(state, member.uncertainty)) if member.uncertainty else []
+        shifted = list(_shifted(state, averaged, gauges))
         moved = [readings(each) for each in shifted]
         for name, values in readings(state).items():
             changes = [np.abs(each[name] - values) for each in moved]
@@ -114,6 +121,17 @@ def ensemble_statistics(survey: Survey, members: Iterable[Member], max_failed: f
         averaging_error=float(np.sqrt(3 * np.mean(of_state["U"].error_variance))),
         stress_std=derived["stress"].std,
     )
+
+
+def _shifted(state: FlowState, averaged: Member, gauges: Gauges) -> Iterator[FlowState]:
+    """`state` moved by the error of a solve: as its swing went, if that is known."""
+    if averaged.windows:
+        assert averaged.state
+        mean, own = _present(averaged.state), _present(state)
+        for window in averaged.windows:
+            yield FlowState(**{n: own[n] + getattr(window, n) - mean[n] for n in own})
+    elif averaged.uncertainty:
+        yield from gauges.shifted(state, averaged.uncertainty)
 
 
 def _present(state: FlowState) -> dict[str, Any]:

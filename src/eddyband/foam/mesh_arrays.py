@@ -43,6 +43,7 @@ def read_mesh(case: Path) -> Mesh:
             thin_axis=int(np.abs(sides[0]).argmax()) if len(sides) else None,
             wedge_angle=float(wedge[0]) if len(wedge) else 0.0,
             wedge_axis=wedge[1:] if len(wedge) else None,
+            wall_outlines=None if len(sides) else _wall_outlines(session, len(walls.cells)),
         )
     return replace(mesh, frame=flow_frame(mesh, drift), free_stream=_free_stream(case, mesh))
 
@@ -107,6 +108,11 @@ def _walls(faces: Floats, patch_names: list[str]) -> Walls:
 def _periods(shifts: Floats) -> Floats:
     along = np.abs(shifts).argmax(axis=1)
     return np.array([np.abs(shifts[along == i, i]).max(initial=0) for i in range(3)])
+
+
+def _wall_outlines(session: Session, faces: int) -> Ints:
+    corners = session.rows("wallCorners", 2).astype(np.int32)
+    return _outlines(corners[:, [0, 0, 1]], faces)
 
 
 def _outlines(corners: Ints, cells: int) -> Ints:

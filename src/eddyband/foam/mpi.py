@@ -14,10 +14,12 @@ from eddyband.errors import EddybandError
 LAUNCHER = "mpirun"
 
 # Open MPI's defaults would pin the ranks of jobs that run side by side to the same cores, count no
-# hardware threads, and open ports on every network. Other MPIs ignore these.
+# hardware threads, have a waiting rank hold its core, and open ports on every network. Other MPIs
+# ignore these.
 _ON_ONE_MACHINE = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "PRTE_MCA_hwloc_default_binding_policy": "none",

@@ -13,11 +13,11 @@ from eddyband.foam.build import library_path
 from eddyband.foam.dictionaries import patch_types
 from eddyband.foam.session import open_case
 from eddyband.foam.workcase import copy_case, select_corrected_model, write_controls, write_start
-from eddyband.foam.writer import listed, write_dictionary
+from eddyband.foam.writer import is_large, write_dictionary
 from eddyband.mesh import Walls
 
 _CONSTRAINTS = {"cyclic", "empty", "symmetry", "symmetryPlane"}
-_KINDS = {1: "scalar", 3: "vector", 6: "symmTensor"}
+_CLASSES = {1: "volScalarField", 3: "volVectorField", 6: "volSymmTensorField"}
 _EXPORT_ITERATIONS = 1000
 
 
@@ -34,41 +34,34 @@ def write_fields(
     `on_walls` maps a name to a number for each face of `walls`. In the cells that field is zero.
     """
     conditions = {
-        name: f"type {kind if kind in _CONSTRAINTS else 'zeroGradient'};"
+        f'"{name}"': {"type": kind if kind in _CONSTRAINTS else "zeroGradient"}
         for name, kind in patch_types(baseline_case).items()
     }
-    patches = _patches(conditions)
+    binary = any(is_large(len(values)) for values, _ in fields.values())
     with whole(target) as case:
         shutil.copytree(baseline_case, case)
         (case / "case.foam").touch()
         for name, (values, dimensions) in fields.items():
-            rows = np.asarray(values, float).reshape(len(values), -1)
-            kind = _KINDS[rows.shape[1]]
-            line = "%.8g\n" if kind == "scalar" else f"({' '.join(['%.8g'] * rows.shape[1])})\n"
-            write_dictionary(
-                case / "1" / name,
-                f"dimensions [{' '.join(map(str, dimensions))}];\n"
-                f"internalField nonuniform List<{kind}>\n{len(rows)}\n"
-                f"(\n{line * len(rows) % tuple(rows.ravel().tolist())});\n"
-                f"boundaryField\n{{\n{patches}}}",
-                f"vol{kind[0].upper()}{kind[1:]}Field",
-            )
+            entries = {
+                "dimensions": f"[{' '.join(map(str, dimensions))}]",
+                "internalField": ("nonuniform", np.asarray(values, float)),
+                "boundaryField": conditions,
+            }
+            write_dictionary(case / "1" / name, entries, _CLASSES[values[0].size], binary)
         for name, values in on_walls.items():
             own = {
-                patch: "type calculated; value nonuniform List<scalar> "
-                f"{listed(values[walls.patch == index])};"
+                f'"{patch}"': {
+                    "type": "calculated",
+                    "value": ("nonuniform", values[walls.patch == index]),
+                }
                 for index, patch in enumerate(walls.names)
             }
-            write_dictionary(
-                case / "1" / name,
-                "dimensions [0 0 0 0 0 0 0];\ninternalField uniform 0;\n"
-                f"boundaryField\n{{\n{_patches(conditions | own)}}}",
-                "volScalarField",
-            )
-
-
-def _patches(conditions: Mapping[str, str]) -> str:
-    return "".join(f'    "{name}" {{ {condition} }}\n' for name, condition in conditions.items())
+            entries = {
+                "dimensions": "[0 0 0 0 0 0 0]",
+                "internalField": "uniform 0",
+                "boundaryField": conditions | own,
+            }
+            write_dictionary(case / "1" / name, entries, _CLASSES[1], binary)
 
 
 def export_case(

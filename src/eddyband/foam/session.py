@@ -39,6 +39,7 @@ class Session:
         self.run("geometry")
         self.volumes = self["volumes"].copy()
         self.cells = len(self.volumes)
+        self.planar = len(self["sides"]) > 0  #: whether the mesh is one cell thick
         self._first_boundaries = self["boundaries"].copy()
 
     def __getitem__(self, name: str) -> Floats:

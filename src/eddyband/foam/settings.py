@@ -25,7 +25,7 @@ solvers
     p { solver GAMG; smoother GaussSeidel; tolerance 0; relTol 0.1; maxIter 5; }
     "(U|k|omega)" { solver PBiCGStab; preconditioner DILU; tolerance 0; relTol 0.1; maxIter 5; }
 }
-SIMPLE { consistent yes; nNonOrthogonalCorrectors 1; pRefCell 0; pRefValue 0; }
+SIMPLE { consistent yes; nNonOrthogonalCorrectors CORRECTORS; pRefCell 0; pRefValue 0; }
 relaxationFactors { equations { U 0.9; k 0.8; omega 0.8; } }
 """
 
@@ -51,13 +51,14 @@ def is_upwind(case: Path) -> bool:
     return all(scheme_of(schemes, "divSchemes", term)[-1] == "upwind" for term in CONVECTION[1:])
 
 
-def tune(case: Path) -> None:
+def tune(case: Path, solid: bool = False) -> None:
     """Put our linear solvers and relaxation in the place of the case's own, which are kept."""
     schemes = read_system(case, "fvSchemes")
     for term in CONVECTION:
         section(schemes, "divSchemes")[term] = bounded(scheme_of(schemes, "divSchemes", term))
 
-    consistent = _is_consistent(read_system(case, "fvSolution"))
+    own = read_system(case, "fvSolution")
+    consistent = _is_consistent(own)
     term = _CONSISTENT_LAPLACIAN if consistent else _PLAIN_LAPLACIAN
     laplacian = tuple(scheme_of(schemes, "laplacianSchemes", term))
     for term in (_PLAIN_LAPLACIAN, _CONSISTENT_LAPLACIAN):
@@ -66,7 +67,10 @@ def tune(case: Path) -> None:
     schemes["snGradSchemes"] = section(schemes, "snGradSchemes") | {"snGrad(p)": laplacian[2:]}
     write_dictionary(case / "system/fvSchemes", schemes)
     shutil.copyfile(case / "system/fvSolution", case / _OWN)
-    write_dictionary(case / "system/fvSolution", _TUNED)
+    # A corrector takes a fifth of an iteration. A 3D case that SIMPLEC has solved keeps its number.
+    correctors = text(section(own, "SIMPLE"), "nNonOrthogonalCorrectors", default="0")
+    tuned = _TUNED.replace("CORRECTORS", correctors if solid and consistent else "1")
+    write_dictionary(case / "system/fvSolution", tuned)
 
 
 def untune(case: Path) -> None:
@@ -87,6 +91,7 @@ def choose_settings(case: Path, settings: Settings, tolerance: float) -> None:
     solution = read_system(case, "fvSolution")
     simple = section(solution, "SIMPLE")
     simple["residualControl"] = {'"(U|p|k|omega)"': (repr(tolerance),)}
+    solution["cache"] = {"grad(U)": ()}  # an iteration needs it six times
     solvers = section(solution, "solvers")
     for solver in (section(solvers, name) for name in ("U", "p", "k", "omega")):
         # With its own tolerance, a linear solver would stop short of ours.

@@ -23,6 +23,7 @@ from eddyband.foam.dictionaries import driving_force
 from eddyband.foam.mpi import ONE_RANK
 from eddyband.foam.session import Session
 from eddyband.foam.settings import Settings, choose_settings
+from eddyband.foam.steering import Steering, Window, last_window
 from eddyband.foam.tools import fatal_message, log_tail, plain_path, raise_if_stopped, run_tool
 from eddyband.foam.workcase import (
     scratch_case,
@@ -49,6 +50,7 @@ class Schedule:
     settings: Settings = "usual"
     stride: int = 0  #: iterations between snapshots, or 0 for none
     decomposition: Decomposition | None = None  #: to run in parallel
+    steering: Steering | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +62,9 @@ class Run:
     converged: bool = False
     residual: float = np.inf
     highest: float = np.inf  #: residual of the last iterations, which may go up and down
-    snapshots: tuple[FlowState, ...] = ()
+    snapshots: tuple[FlowState, ...] = ()  #: of a steered run, the window means that count
     cause: str = "diverged"
+    window: Window | None = None  #: the last of a steered run
 
 
 def run_simple(
@@ -77,16 +80,13 @@ def run_simple(
     ranks = decomposition.ranks if decomposition else ONE_RANK
     within = decomposition.folder if decomposition else None
     with scratch_case(session.case, within=within) as case, plain_path(library_path()) as library:
-        session.set_state(start)
-        session.set_correction(Correction.zero(session.cells) if schedule.ramp else correction)
-        session.settle_flux()
-        session.set_correction(correction)
-        write_start(case, session, start.forcing)
+        _write_fields(session, case, start, correction, schedule)
         write_controls(case, schedule.iterations, library, schedule.stride)
         select_corrected_model(case, schedule.ramp)
         choose_settings(case, schedule.settings, 0.0 if schedule.ramp else schedule.tolerance)
         if decomposition:
             decomposition.scatter(case, log)
+        session.run("trim")
         begin = log.stat().st_size if log.exists() else 0
         with _watched(log, begin, watch):
             status = run_tool("simpleFoam", case=case, log=log, check=False, ranks=ranks)
@@ -98,6 +98,21 @@ def run_simple(
         if status:
             return _failure(status, max(_history(tail), default=0), log, begin)
         return _finished(session, case, schedule, tail)
+
+
+def _write_fields(
+    session: Session, case: Path, start: FlowState, correction: Correction, schedule: Schedule
+) -> None:
+    steering = schedule.steering
+    first = (steering and steering.held) or correction
+    session.set_state(start)
+    if not steering or schedule.ramp:
+        session.set_correction(Correction.zero(session.cells) if schedule.ramp else first)
+        session.settle_flux()
+    session.set_correction(first)
+    write_start(case, session, start.forcing)
+    if steering:
+        steering.write(case, session, correction)
 
 
 def _failure(status: int, iterations: int, log: Path, begin: int) -> Run:
@@ -117,6 +132,9 @@ def _finished(session: Session, case: Path, schedule: Schedule, tail: str) -> Ru
     times = sorted(written.glob("[1-9]*"), key=lambda time: int(time.name))
     if not times or not np.isfinite(list(history[max(history)].values())).all():
         return Run(None, max(history, default=0))
+    window = last_window(tail)
+    if window and (window.verdict != "swinging" or (schedule.steering and schedule.steering.held)):
+        times = times[-1:]
     states = [_read_state(session, case, time, decomposition) for time in times]
     # A run that converges stops without writing its driving force.
     if gradients := _GRADIENT.findall(tail):
@@ -124,8 +142,9 @@ def _finished(session: Session, case: Path, schedule: Schedule, tail: str) -> Ru
     weights = _weights(states[-1])
     residuals = [max(v * weights.get(name, 1) for name, v in of.items()) for of in history.values()]
     converged = residuals[-1] < schedule.tolerance
-    run = Run(states[-1], max(history), converged, residuals[-1], max(residuals), cause="")
-    return replace(run, snapshots=tuple(states)) if schedule.stride else run
+    snapshots = tuple(states) if schedule.stride or window else ()
+    last, highest = residuals[-1], max(residuals)
+    return Run(states[-1], max(history), converged, last, highest, snapshots, "", window)
 
 
 def _read_state(

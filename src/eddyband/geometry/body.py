@@ -45,7 +45,7 @@ class Body:
 
 def find_body(mesh: Mesh, lines: Sequence[WallLine], stream: Floats) -> Body | None:
     own = [line for line in lines if line.on_body]
-    deep = not mesh.outlines.shape[1]
+    deep = mesh.is_solid
     faces = np.zeros(len(mesh.walls.cells), bool)
     for line in own:
         faces[line.faces] = True

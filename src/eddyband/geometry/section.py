@@ -1,4 +1,4 @@
-"""The plane in which a flow is shown."""
+"""The planes in which a flow is shown."""
 
 import numpy as np
 
@@ -16,17 +16,21 @@ def mid_span(mesh: Mesh) -> Bools:
     """
     if mesh.two_dimensional or mesh.thin_axis is not None:
         return np.ones(mesh.cells, bool)
-    z = mesh.frame.vectors(mesh.centres)[:, 2]
-    span = np.ptp(mesh.frame.vectors(mesh.points)[:, 2])
-    spanned = z
-    if bodies := solids(mesh):
-        spanned = mesh.frame.vectors(mesh.walls.centres[np.any(bodies, axis=0)])[:, 2]
-    beyond = z > (spanned.min() + spanned.max()) / 2 + _ROUND_OFF * span
+    bodies = solids(mesh)
+    spanned = mesh.walls.centres[np.any(bodies, axis=0)] if bodies else mesh.centres
+    z = mesh.frame.vectors(spanned)[:, 2]
+    layer = layer_at(mesh, 2, (z.min() + z.max()) / 2)
+    return layer if layer.any() else np.ones(mesh.cells, bool)
+
+
+def layer_at(mesh: Mesh, axis: int, position: float) -> Bools:
+    """(n,) the cells just before a plane across one of the flow's axes."""
+    direction = mesh.frame.axes[axis]
+    along, size = mesh.centres @ direction, np.ptp(mesh.points @ direction)
+    beyond = along > position + _ROUND_OFF * size
     pairs = mesh.neighbours[beyond[mesh.neighbours].sum(axis=1) == 1]
-    if mesh.frame.spreads(mesh.periods)[2] and len(pairs):
-        # The two ends of a cyclic span are neighbours as well.
-        reach = np.ptp(z[pairs], axis=1)
-        pairs = pairs[reach <= max(span / 2, reach.min() * (1 + _ROUND_OFF))]
-    if not len(pairs):
-        return np.ones(mesh.cells, bool)
+    if mesh.frame.spreads(mesh.periods)[axis] and len(pairs):
+        # The two ends of a cyclic direction are neighbours as well.
+        reach = np.ptp(along[pairs], axis=1)
+        pairs = pairs[reach <= max(size / 2, reach.min() * (1 + _ROUND_OFF))]
     return np.isin(np.arange(mesh.cells), pairs[~beyond[pairs]])

@@ -8,6 +8,8 @@ import numpy as np
 
 from eddyband.arrays import Floats
 
+_BLOCK = 8192  # cells at a time, so that no temporary is as large as the result
+
 
 @dataclass(frozen=True, eq=False)
 class Refinement:
@@ -33,8 +35,13 @@ class Refinement:
 
     def units(self, inputs: Floats) -> Floats:
         """(n, h) at features (n, d). Their squares sum to about 1."""
-        angles = (inputs @ self.frequencies + self.phases).astype(np.float32)
-        return np.asarray(np.cos(angles) * np.float32(np.sqrt(2 / len(self.phases))))
+        units = np.empty((len(inputs), len(self.phases)), np.float32)
+        for start in range(0, len(inputs), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            units[block] = inputs[block] @ self.frequencies + self.phases
+        np.cos(units, out=units)
+        units *= np.float32(np.sqrt(2 / len(self.phases)))
+        return units
 
     def outputs(self, units: Floats, weights: Floats) -> Floats:
         """(n, o)."""
@@ -49,8 +56,11 @@ class Refinement:
         blocks = self.spread.reshape(-1, len(self.phases), len(self.mean))
         covariance = np.empty((len(units), len(blocks), len(blocks)))
         for i, j in combinations_with_replacement(range(len(blocks)), 2):
-            products = np.einsum("nh,nh->n", units @ (blocks[i] @ blocks[j].T), units)
-            covariance[:, i, j] = covariance[:, j, i] = products
+            between = blocks[i] @ blocks[j].T
+            for start in range(0, len(units), _BLOCK):
+                cells = slice(start, start + _BLOCK)
+                products = np.einsum("nh,nh->n", units[cells] @ between, units[cells])
+                covariance[cells, i, j] = covariance[cells, j, i] = products
         return covariance
 
     def fits(self, inputs: int, outputs: int) -> bool:

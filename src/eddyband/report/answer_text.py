@@ -46,6 +46,11 @@ class Answer:
 
 
 def members_text(trust: Mapping[str, Any]) -> str:
+    designed = "A designed set, with the spread of many random members. "
+    return designed * (trust.get("design") == "designed") + _outcomes_text(trust)
+
+
+def _outcomes_text(trust: Mapping[str, Any]) -> str:
     converged, averaged = int(trust["converged"]), int(trust["averaged"])
     text = f"{converged} of {trust['members']} converged"
     if not averaged:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,6 +17,7 @@ from eddyband.report.gallery import OFF_THE_PAGE
 from eddyband.report.maps import Colours, Panel, map_figure
 from eddyband.report.profile_figures import SYMBOLS, WORDS, profiles, unit, wake
 from eddyband.report.section_figure import section
+from eddyband.report.solid_figures import cross_cuts, surface
 from eddyband.report.style import (
     BLUE,
     IDEAL,
@@ -76,7 +78,7 @@ def _ensemble_figures(
     flow, setting, kind = view.flow, ensemble.plan.setting, view.flow.survey.kind
     heading = f"{flow.title}, {setting}"
     along = _changes_along(flow)
-    where = "" if flow.mesh.outlines.shape[1] else " At mid-span."
+    where = " At mid-span." if flow.mesh.is_solid else ""
 
     def captioned(name: str, caption: str, figure: Figure | None) -> Iterator[CaptionedFigure]:
         if figure:
@@ -89,6 +91,8 @@ def _ensemble_figures(
         if view.cuts:
             yield from captioned("profiles", caption, profiles(view, ensemble, heading))
 
+    if flow.mesh.is_solid:
+        yield from _solid_figures(view, ensemble, heading)
     if kind == "bubble":
         yield from across()
     if flow.mesh.is_cross_section:
@@ -119,6 +123,32 @@ def _ensemble_figures(
         yield from captioned(f"contours_{quantity}", caption, figure)
     caption = "Reliability: a band that is too narrow falls below the diagonal."
     yield from captioned("reliability", caption, _reliability(flow, ensemble, heading))
+
+
+def _solid_figures(
+    view: View, ensemble: EnsembleResults, heading: str
+) -> Iterator[CaptionedFigure]:
+    survey, setting = view.flow.survey, ensemble.plan.setting
+    on = "the body" if survey.body else "the walls, of which the nearer are cut away"
+    drawn = {
+        "surface_Cp": (
+            f"Pressure on {on}, over U²/2 and relative to {survey.datum}.",
+            partial(surface, view, ensemble, "Cp"),
+        ),
+        "surface_Cf": (
+            f"Skin friction on {on}, over U²/2. It is negative where the flow is reversed.",
+            partial(surface, view, ensemble, "Cf"),
+        ),
+        "cross_cuts": (
+            f"The velocity in cuts across the {'wake' if survey.body else 'stream'}.",
+            partial(cross_cuts, view, ensemble),
+        ),
+    }
+    for name, (caption, draw) in drawn.items():
+        if figure := draw(heading):
+            yield CaptionedFigure(
+                f"settings/{setting}/{name}", f"Setting {setting}", caption, figure
+            )
 
 
 def _contours(view: View, ensemble: EnsembleResults, quantity: Quantity) -> list[Panel]:

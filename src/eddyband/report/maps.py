@@ -30,13 +30,24 @@ class Colours:
     high: float
 
     @classmethod
-    def fit(cls, cmap: str, *fields: Floats, clip: float = 99.5, zero: bool = True) -> Self:
-        """Up to the percentile `clip`: about zero if signed, else from `zero` or the lowest."""
+    def fit(
+        cls,
+        cmap: str,
+        *fields: Floats,
+        clip: float = 99.5,
+        zero: bool = True,
+        both_ends: bool = False,
+    ) -> Self:
+        """Up to the percentile `clip`: about zero if signed, else from `zero` or the lowest.
+
+        With `both_ends`, the lowest values are clipped as the highest are.
+        """
         values = np.concatenate([field[np.isfinite(field)] for field in fields] + [np.zeros(1)])
         if cmap == SIGNED:
             high = float(np.percentile(np.abs(values), clip)) or 1.0
             return cls(cmap, -high, high)
-        low, high = 0.0 if zero else float(values.min()), float(np.percentile(values, clip))
+        lowest, high = map(float, np.percentile(values, [both_ends * (100 - clip), clip]))
+        low = 0.0 if zero else lowest
         return cls(cmap, low, high if high > low else low + 1)
 
 
@@ -81,10 +92,14 @@ def draw_map(ax: Axes, view: View, panel: Panel, *, bar: bool = True) -> None:
     _paint(ax, view, scale.to_rgba(panel.values))
     ax.plot(*_outline(view, "mask").T, color="k" if colours.cmap == SIGNED else "w", lw=0.5)
     if bar:
-        figure, box = ax.figure, ax.get_position()
-        inch = figure.dpi / figure.bbox.width
-        cax = figure.add_axes((box.x1 + _BAR_GAP * inch, box.y0, _BAR_WIDTH * inch, box.height))
-        figure.colorbar(scale, cax=cax, ticks=MaxNLocator(3, steps=[1, 2, 5, 10]), format="%g")
+        colour_bar(ax, scale)
+
+
+def colour_bar(beside: Axes, scale: ScalarMappable) -> None:
+    figure, box = beside.figure, beside.get_position()
+    inch = figure.dpi / figure.bbox.width
+    cax = figure.add_axes((box.x1 + _BAR_GAP * inch, box.y0, _BAR_WIDTH * inch, box.height))
+    figure.colorbar(scale, cax=cax, ticks=MaxNLocator(3, steps=[1, 2, 5, 10]), format="%g")
 
 
 def draw_geometry(ax: Axes, view: View, shaded: Bools | None = None, colour: str = "w") -> None:

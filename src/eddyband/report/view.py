@@ -4,15 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
 from eddyband.arrays import Bools, Floats, Ints
 from eddyband.assess.measured import Profile
 from eddyband.assess.results import FlowResults
 from eddyband.geometry.section import mid_span
 from eddyband.report.cuts import Cut, measured_stations, vertical_cuts
+from eddyband.report.raster import Extent, nearest, painted
 
 # In units of H. A larger domain is cropped to the stations and the bubble.
 _WHOLE_LENGTH, _WHOLE_HEIGHT = 15.0, 4.5
@@ -21,7 +19,6 @@ _ABOVE_A_LAYER = 1.6
 # Room ahead of a body, behind it and to either side, in lengths of the body.
 _AROUND_A_WING, _AROUND_A_BLUFF_BODY = (0.2, 1.1, 0.3), (1.0, 4.5, 1.0)
 _PIXELS = 350_000
-_OUTSIDE = 2**24 - 1  # white, the colour of no cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +55,10 @@ class View:
         return f"${'r' if self.flow.mesh.wedge_angle else 'y'}/{self._unit}$"
 
     @property
+    def z_label(self) -> str:
+        return f"$z/{self._unit}$"
+
+    @property
     def _unit(self) -> str:
         return "c" if self.flow.survey.body else "H"
 
@@ -66,7 +67,7 @@ class View:
         return self._plane(self.flow.mesh.centres)
 
     @cached_property
-    def extent(self) -> tuple[float, float, float, float]:
+    def extent(self) -> Extent:
         """Left, right, bottom and top: the part of the domain where the correction acts."""
         x, y = self._plane(self.flow.mesh.points).T
         left, right = np.clip(self._ends(x), x.min(), x.max())
@@ -124,8 +125,10 @@ class View:
         """(rows, columns) the cell under each pixel, from the bottom up; -1 outside the fluid."""
         columns = int(np.clip(np.sqrt(_PIXELS / self.aspect), 200, 2000))
         rows = int(np.clip(columns * self.aspect, 50, 2000))
-        draw = self._painted if self.flow.mesh.outlines.shape[1] else self._nearest
-        return draw(rows, columns)
+        mesh = self.flow.mesh
+        if mesh.is_solid:
+            return self._nearest((rows, columns))
+        return painted(self._plane(mesh.points)[mesh.outlines], self.extent, (rows, columns))
 
     def cells_at(self, x: Floats, y: Floats) -> Ints:
         (left, right, bottom, top), (rows, columns) = self.extent, self.pixels.shape
@@ -166,33 +169,9 @@ class View:
         x, y = self.flow.mesh.in_plane(points).T
         return np.column_stack([self.x_of(x), self.y_of(y)])
 
-    def _painted(self, rows: int, columns: int) -> Ints:
-        """Paint each cell once with its number as its colour. All maps then index this image."""
-        mesh = self.flow.mesh
-        colours = (np.arange(mesh.cells)[:, None] >> [0, 8, 16] & 255) / 255
-        outlines = self._plane(mesh.points)[mesh.outlines]
-        figure = Figure(figsize=(columns, rows), dpi=1, facecolor="white")
-        ax = figure.add_axes((0, 0, 1, 1), xlim=self.extent[:2], ylim=self.extent[2:])
-        ax.set_axis_off()
-        cells = PolyCollection(outlines, facecolors=colours, lw=0, antialiased=False, snap=False)  # type: ignore[arg-type]
-        ax.add_collection(cells, autolim=False)
-        image, _ = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-        numbers = np.frombuffer(image, "<u4").reshape(rows, columns)[::-1] & _OUTSIDE
-        return np.where(numbers < mesh.cells, numbers.astype(int), -1)
-
-    def _nearest(self, rows: int, columns: int) -> Ints:
-        """A 3D cell has no outline: take the nearest centre, unless a wall lies in between."""
-        from scipy.spatial import KDTree  # slow to load, and a thin mesh needs none
-
-        left, right, bottom, top = self.extent
-        x, y = np.meshgrid(np.linspace(left, right, columns), np.linspace(bottom, top, rows))
-        pixels, layer = np.stack([x, y], axis=-1), np.flatnonzero(self._layer)
-        cells = layer[KDTree(self.centres[layer]).query(pixels)[1]]
-        walls = self.flow.mesh.walls
-        normals = self.flow.mesh.in_plane(walls.normals)
-        facing = self._layer[walls.cells] & (np.hypot(*normals.T) > 0.5)
-        if facing.any():
-            faces = self._plane(walls.centres[facing])
-            face = KDTree(faces).query(pixels)[1]
-            cells[((pixels - faces[face]) * normals[facing][face]).sum(axis=-1) > 0] = -1
-        return np.asarray(cells)
+    def _nearest(self, shape: tuple[int, int]) -> Ints:
+        mesh, layer = self.flow.mesh, np.flatnonzero(self._layer)
+        beside = self._layer[mesh.walls.cells]
+        faces, normals = mesh.walls.centres[beside], mesh.in_plane(mesh.walls.normals[beside])
+        found = nearest(self.centres[layer], self._plane(faces), normals, self.extent, shape)
+        return np.where(found < 0, -1, layer[found])

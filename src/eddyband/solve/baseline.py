@@ -13,6 +13,7 @@ from eddyband.config.keys import Convergence, SolverName
 from eddyband.errors import EddybandError
 from eddyband.fields import Baseline, Correction, FlowState, Reference
 from eddyband.foam.dictionaries import DrivingForce, driving_force, set_mean_speed
+from eddyband.foam.importing.thickness import case_is_planar
 from eddyband.foam.mesh_arrays import nearest_wall_stress
 from eddyband.foam.mpi import ONE_RANK, Ranks
 from eddyband.foam.session import Session, open_case
@@ -27,11 +28,12 @@ from eddyband.foam.workcase import (
 )
 from eddyband.mesh import Mesh
 from eddyband.solve.averaging import distance
-from eddyband.solve.choice import SIMPLE_ONLY
+from eddyband.solve.choice import SIMPLE_ONLY, SWINGS
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation
 
 _NOTICEABLE = 0.005  # RMS change in U, over the RMS of U
+_WITHIN_A_SWING = 3  # so many times its RMS; a start that near may have been a point of it
 _CHECK_ITERATIONS, _SAME_ROOT = 10, 5e-5
 
 
@@ -83,6 +85,8 @@ def converge_baseline(
                 + _advice(case, member)
             )
 
+        if member.windows:
+            (case / SWINGS).touch()
         notices = tuple(_notices(None if mean_speed else start, member, keeps_own))
         for notice in notices:
             logging.getLogger(__name__).warning(notice)
@@ -117,7 +121,7 @@ def _prepare(case: Path, mean_speed: float | None) -> None:
     tighten_wall_functions(case)
     write_controls(case, 1000)
     flatten_velocity(case)
-    tune(case)
+    tune(case, solid=case_is_planar(case) is False)
     if mean_speed and (force := driving_force(case)):
         set_mean_speed(case, force, mean_speed)
 
@@ -174,14 +178,14 @@ def _notices(start: FlowState | None, end: Member, keeps_own: bool) -> Iterator[
     assert end.state
     speed = np.linalg.norm(end.state.U)
     change = np.linalg.norm(end.state.U - start.U) / speed if start else 0
-    if change > _NOTICEABLE:
+    swing = np.linalg.norm(end.uncertainty.U) / speed if end.uncertainty else 0
+    if change > max(_NOTICEABLE, _WITHIN_A_SWING * swing):
         yield f"The case was not converged. Converging it changed U by {change:.1%} (RMS)."
     if keeps_own:
         yield "Our solver settings do not suit this case, so its own fvSolution is used."
-    swing = np.linalg.norm(end.uncertainty.U) / speed if end.uncertainty else 0
     if swing > _SAME_ROOT:
         yield (
-            "The uncorrected solution does not settle, so it is the mean over a small cycle, in "
+            "The uncorrected solution does not settle, so it is the mean over a cycle, in "
             f"which U moves by {100 * swing:.1g}% (RMS)."
         )
 

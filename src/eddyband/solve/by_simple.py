@@ -31,7 +31,7 @@ _SETTLED, _LEGS_WITHOUT_CALMING = 0.05, 3
 _SWINGING = 0.02
 
 
-def _run_leg(
+def run_leg(
     session: Session,
     start: FlowState,
     correction: Correction,
@@ -55,7 +55,7 @@ def settle(
     """Run up to `legs` times, until the flow has its rough shape. That is no solution yet."""
     state, done, changes = start, 0, []
     for _ in range(legs):
-        run = _run_leg(session, state, correction, leg, log, done)
+        run = run_leg(session, state, correction, leg, log, done)
         done += run.iterations
         if run.state is None or run.converged:
             break
@@ -80,7 +80,7 @@ def converge_simple(
         ramp = 0 if done else schedule.ramp
         length = min(ramp + _SNAPSHOTS * _STRIDE, schedule.iterations - done)
         leg = replace(schedule, iterations=length, ramp=ramp, stride=_STRIDE if idle else 0)
-        run = _run_leg(session, state, correction, leg, log, done)
+        run = run_leg(session, state, correction, leg, log, done)
         done += run.iterations
         if run.state is None:
             return outcome("failed", done, np.inf, cause=f"simpleFoam {run.cause}; see {log}")
@@ -96,13 +96,17 @@ def converge_simple(
         if average := _steady_mean(legs):
             if average.swing <= SMALL_CYCLE:
                 return outcome("averaged", done, run.residual, average.mean, average.std)
-            cause = (
-                f"the flow is unsteady: it swings by {average.swing:.0%} (RMS) about its mean, as "
-                f"behind a body that sheds vortices; see {log}"
-            )
+            cause = unsteady(average.swing, log)
             return outcome("unsteady", done, run.residual, average.mean, cause=cause)
     cause = f"simpleFoam stalled at a residual of {run.residual:.1e}; see {log}"
     return outcome("failed", done, run.residual, state, cause=cause)
+
+
+def unsteady(swing: float, log: Path) -> str:
+    return (
+        f"the flow is unsteady: it swings by {swing:.0%} (RMS) about its mean, as behind a body "
+        f"that sheds vortices; see {log}"
+    )
 
 
 def _steady_mean(legs: list[Average]) -> Average | None:

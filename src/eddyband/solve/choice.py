@@ -8,6 +8,8 @@ Method = Literal["newton", "simple"]
 
 #: The baseline leaves this file in a case whose conditions our residual does not reproduce.
 SIMPLE_ONLY = "system/simpleOnly"
+#: And this one in a 3D case whose solution is the mean over a swing, since no root was found.
+SWINGS = "system/swings"
 
 
 def obstacle_to_newton(

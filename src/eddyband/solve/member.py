@@ -15,7 +15,7 @@ class Member(Record):
     """
 
     index: int
-    status: Literal["converged", "averaged", "failed"]  #: `averaged` over a small limit cycle
+    status: Literal["converged", "averaged", "failed"]  #: `averaged` over a limit cycle
     solver: Literal["newton", "simple"]  #: the last one tried
     iterations: int
     residual: float
@@ -26,3 +26,5 @@ class Member(Record):
     own_settings: bool = False  #: whether it took those that the case came with
     fingerprint: str = ""  #: of all that determines the solution
     uncertainty: FlowState | None = None  #: one sigma of the error left in an averaged state
+    #: The means over the windows of a swing in 3D. They show how far each quantity moves in it.
+    windows: tuple[FlowState, ...] = ()

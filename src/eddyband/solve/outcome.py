@@ -18,6 +18,7 @@ class Outcome:
     uncertainty: FlowState | None = None  #: one sigma of the error left in an averaged state
     cause: str = ""  #: why it does not count
     settings: Literal["usual", "own", "sturdy"] = "usual"  #: of SIMPLE
+    windows: tuple[FlowState, ...] = ()  #: the means of which an averaged state is the mean
 
     @property
     def counts(self) -> bool:
@@ -37,4 +38,5 @@ class Outcome:
             sturdy=self.settings == "sturdy",
             own_settings=self.settings == "own",
             uncertainty=self.uncertainty,
+            windows=self.windows,
         )

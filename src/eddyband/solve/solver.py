@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from eddyband.foam.simple import Schedule, run_simple
 from eddyband.solve.averaging import distance
 from eddyband.solve.by_newton import Newton
 from eddyband.solve.by_simple import converge_simple, settle
+from eddyband.solve.by_steering import Steered
+from eddyband.solve.choice import SWINGS
 from eddyband.solve.member import Member
 from eddyband.solve.newton.memory import plan_newton
 from eddyband.solve.outcome import Outcome
@@ -65,7 +68,8 @@ class Solver:
         began, self._iterations = time.perf_counter(), 0
         outcome = self._by_newton(start, correction, cold, index >= 0) if self._newton else None
         if outcome is None:
-            outcome = self._by_simple(start, correction, self._settings, ramp=not cold)
+            route = partial(self._from_afar, start, correction, cold)
+            outcome = self._by_simple(route, self._settings)
         return outcome.member(index, self._iterations, time.perf_counter() - began)
 
     def solve_around(
@@ -91,9 +95,9 @@ class Solver:
         first = "own" if centre.own_settings else "sturdy" if centre.sturdy else "usual"
         settings = sorted(self._settings, key=lambda each: each != first)
         for index in indices:
-            correction = correction_of(index)
+            route = partial(self._from_centre, centre, mean, correction_of(index), settings[0])
             began, self._iterations = time.perf_counter(), 0
-            outcome = self._by_simple(centre.state, correction, settings, ramp=False)
+            outcome = self._by_simple(route, settings)
             yield outcome.member(index, self._iterations, time.perf_counter() - began)
 
     def _by_newton(
@@ -121,7 +125,7 @@ class Solver:
                 continue
             outcome = self._counted(self._newton.solve(near.state or start, correction, is_member))
             if not outcome.counts and near.state and min(near.residual, outcome.residual) < _CLOSE:
-                outcome = self._by_simple(near.state, correction, [settings], ramp=False)
+                outcome = self._counted(self._to_tolerance(near.state, correction, settings, 0))
             if outcome.counts:
                 return replace(outcome, settings=settings)
             _log.info("There is no root within reach of SIMPLE's %s settings.", settings)
@@ -153,24 +157,62 @@ class Solver:
         return outcome
 
     def _by_simple(
-        self, start: FlowState, correction: Correction, settings: Sequence[Settings], ramp: bool
+        self, route: Callable[[Settings], Outcome], settings: Sequence[Settings]
     ) -> Outcome:
         """The first outcome that counts. Else the most telling: a swing before a stall."""
-        convergence, failures = self._convergence, list[Outcome]()
+        failures = list[Outcome]()
         for each in settings:
-            steps = _RAMPS[each] if ramp or (failures and correction.k_deficit.any()) else 0
-            schedule = Schedule(
-                convergence.simple_iterations,
-                convergence.simple_tolerance,
-                steps,
-                each,
-                decomposition=self._decomposition,
-            )
-            outcome = converge_simple(self._session, start, correction, schedule, self._log)
-            if self._counted(outcome).counts:
+            outcome = self._counted(route(each))
+            if outcome.counts:
                 return outcome
             _log.info("With the %s settings, %s.", each, outcome.cause)
             failures.append(outcome)
             if sum(failure.status == "unsteady" for failure in failures) == 2:
                 break
         return min(failures, key=lambda failure: (failure.status != "unsteady", failure.residual))
+
+    def _from_afar(
+        self, start: FlowState, correction: Correction, cold: bool, settings: Settings
+    ) -> Outcome:
+        ramp = 0 if cold else _RAMPS[settings]
+        if self._session.planar:
+            return self._to_tolerance(start, correction, settings, ramp)
+        steered = self._steered(correction, settings, ramp)
+        swings = (self._session.case / SWINGS).exists()
+        return steered.baseline(start) if cold else steered.corrected(start, swings)
+
+    def _from_centre(
+        self,
+        centre: Member,
+        mean: Correction,
+        correction: Correction,
+        of_centre: Settings,
+        settings: Settings,
+    ) -> Outcome:
+        assert centre.state
+        if settings != of_centre:
+            return self._from_afar(centre.state, correction, False, settings)
+        steered = self._steered(correction, settings, ramp=0)
+        if not self._session.planar:
+            return steered.member(centre, mean, self._convergence.member_error_3d)
+        if centre.status == "converged" and (share := self._convergence.member_error):
+            if root := steered.member_root(centre.state, mean, share):
+                return root
+            self._iterations += steered.iterations
+        return self._to_tolerance(centre.state, correction, settings, ramp=0)
+
+    def _to_tolerance(
+        self, start: FlowState, correction: Correction, settings: Settings, ramp: int
+    ) -> Outcome:
+        schedule = self._schedule(settings, ramp)
+        return converge_simple(self._session, start, correction, schedule, self._log)
+
+    def _steered(self, correction: Correction, settings: Settings, ramp: int) -> Steered:
+        schedule, tolerance = self._schedule(settings, ramp), self._convergence.tolerance
+        return Steered(self._session, correction, schedule, tolerance, self._log)
+
+    def _schedule(self, settings: Settings, ramp: int) -> Schedule:
+        keys, parts = self._convergence, self._decomposition
+        return Schedule(
+            keys.simple_iterations, keys.simple_tolerance, ramp, settings, decomposition=parts
+        )

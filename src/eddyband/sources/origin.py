@@ -15,11 +15,11 @@ from typing import NamedTuple
 from eddyband.errors import EddybandError
 from eddyband.foam.importing import files, tracked
 from eddyband.foam.importing.release import release_of
-from eddyband.foam.importing.thickness import case_is_planar
+from eddyband.foam.importing.thickness import case_is_planar, stated_cells
 from eddyband.sources.benchmark import DOWNLOADS, benchmark_case, benchmark_folder, manifest
 from eddyband.sources.reference.names import STRESS_FIELDS, reference_files
 from eddyband.sources.reference.table import has_stresses, require_table
-from eddyband.sources.templates import Replica, template
+from eddyband.sources.templates import Replica, Shape, template
 from eddyband.sources.validation.files import DataSet, data_sets
 
 _NAMED_REFERENCES = ("challenge:", "validation:")
@@ -80,9 +80,19 @@ class Origin:
     def planar(self) -> bool:
         """Whether the mesh is one cell thick. Yes if it is unreadable: its job then says why."""
         with suppress(EddybandError, OSError):
-            if self.own:  # the benchmark's cases and the templates all are
+            if self.own:
                 return case_is_planar(self.folder()) is not False
+            if name := self._named("template"):
+                made = template(name)
+                return not isinstance(made, Shape) or made.layers == 1
         return True
+
+    @property
+    def stated_cells(self) -> int | None:
+        """The size of a user's mesh, if its headers give it."""
+        with suppress(EddybandError, OSError):
+            return stated_cells(self.folder()) if self.own else None
+        return None
 
     def folder(self) -> Path:
         if name := self.benchmark:

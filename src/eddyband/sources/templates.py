@@ -29,6 +29,7 @@ class Shape:
     reynolds: float  #: 1 / nu
     wall_grading: float  #: the largest cell height over that at the wall
     wall_functions: bool = False
+    layers: int = 1  #: of cells across a step's span. With several, walls close its sides.
 
     @property
     def folder(self) -> Path:
@@ -45,7 +46,12 @@ class Shape:
         cyclic = self.shape in _CYCLIC
         inlet_omega = _INLET_K * self.reynolds / _INLET_VISCOSITY_RATIO
         step_grading = self.wall_grading / 6  # so that the cells at the lip match
+        half_span = 0.1 if self.layers == 1 else 2.0
         parameters = {
+            "layers": self.layers,
+            "back": -half_span,
+            "front": half_span,
+            "sides": "empty" if self.layers == 1 else "wall",
             "columns": columns,
             "fewColumns": columns // 3,
             "rows": rows,

@@ -1,5 +1,7 @@
 #include "eddybandSST.H"
 
+#include "steering.H"
+
 #include "addToRunTimeSelectionTable.H"
 #include "extrapolatedCalculatedFvPatchFields.H"
 #include "wallFvPatch.H"
@@ -59,6 +61,23 @@ eddybandSST::eddybandSST
     fade(readOrZero<scalar>("fade", mesh_, k_.dimensions()/dimTime)),
     bDelta(readOrZero<symmTensor>("bDelta", mesh_, dimless))
 {}
+
+
+void eddybandSST::validate()
+{
+    Stock::validate();
+    if (const dictionary* wanted = RASDict_.findDict("steering"))
+    {
+        steering_ = std::make_shared<steering>(mesh_, *wanted);
+    }
+}
+
+
+void eddybandSST::correct()
+{
+    Stock::correct();
+    if (steering_) steering_->afterIteration();
+}
 
 
 scalar eddybandSST::ramp() const

@@ -7,7 +7,8 @@
 // tanh(betaStar k omega/fade) where the field `fade` is positive. The three fields are read from
 // the start time, and are zero if absent. All else is the stock model, kOmegaSSTCoeffs included.
 //
-// The RAS entry `rampIterations` brings the corrections in gradually.
+// The RAS entry `rampIterations` brings the corrections in gradually. For the RAS entry
+// `steering`, see steering.H.
 
 #ifndef eddybandSST_H
 #define eddybandSST_H
@@ -17,8 +18,12 @@
 #include "turbulentTransportModel.H"
 #include "kOmegaSST.H"
 
+#include <memory>
+
 namespace Foam
 {
+
+class steering;
 
 class eddybandSST : public RASModels::kOmegaSST<incompressible::turbulenceModel>
 {
@@ -28,6 +33,8 @@ class eddybandSST : public RASModels::kOmegaSST<incompressible::turbulenceModel>
     static constexpr scalar tinyNut = 1e-30;
 
     const label rampIterations_;
+
+    std::shared_ptr<steering> steering_;  // which, unlike a unique_ptr, needs no complete type
 
     scalar ramp() const;
 
@@ -81,6 +88,10 @@ public:
         const transportModel& transport,
         const word& propertiesName = turbulenceModel::propertiesName
     );
+
+    // simpleFoam calls the first before its iterations, and the second at the end of each.
+    void validate() override;
+    void correct() override;
 
     // div(2 k bDelta)
     tmp<volVectorField> stressCorrection() const;

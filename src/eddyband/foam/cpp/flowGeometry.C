@@ -48,6 +48,15 @@ void appendFaces(const fvPatchVectorField& U, DynamicList<scalar>& rows)
     }
 }
 
+// A row for each corner of each face: the face's number, counted from `first`, and the point.
+void appendCorners(const polyPatch& faces, label first, DynamicList<scalar>& rows)
+{
+    forAll(faces, face)
+    {
+        for (const label point : faces[face]) rows.append({scalar(first + face), scalar(point)});
+    }
+}
+
 }
 
 
@@ -63,9 +72,10 @@ void steadyFlow::geometry()
     keep("volumes", mesh_.V().field());
     keep("points", mesh_.points());
 
-    DynamicList<scalar> neighbours, walls, openings, corners, wedge;
+    DynamicList<scalar> neighbours, walls, wallCorners, openings, corners, wedge;
     DynamicList<vector> periods, sides;
     vector inflow(Zero);
+    label wallFaces = 0;
     forAll(mesh_.neighbour(), face)
     {
         neighbours.append({scalar(mesh_.owner()[face]), scalar(mesh_.neighbour()[face])});
@@ -90,7 +100,12 @@ void steadyFlow::geometry()
                 periods.append(twin.Cf()[face] - patch.Cf()[face]);
             }
         }
-        if (isA<wallFvPatch>(patch)) appendFaces(U, walls);
+        if (isA<wallFvPatch>(patch))
+        {
+            appendFaces(U, walls);
+            appendCorners(faces, wallFaces, wallCorners);
+            wallFaces += faces.size();
+        }
         if (isOpening(patch)) appendFaces(U, openings);
         if (side)
         {
@@ -115,6 +130,7 @@ void steadyFlow::geometry()
     keep("periods", periods);
     keep("inflow", vectorField(1, inflow));
     keep("walls", walls);
+    keep("wallCorners", wallCorners);
     keep("openings", openings);
     keep("sides", sides);
     keep("corners", corners);

@@ -52,6 +52,11 @@ const char* eddyband_close(steadyFlow* flow)
     return guarded([&] { delete flow; });
 }
 
+const char* eddyband_trim(steadyFlow*)
+{
+    return guarded([&] { malloc_trim(0); });
+}
+
 const char* eddyband_array(steadyFlow* flow, const char* name, double** values, long* size)
 {
     return guarded([&]

@@ -4,6 +4,7 @@
 #define steadyFlow_H
 
 #include "eddybandSST.H"
+#include "flat.H"
 #include "fusedResidual.H"
 
 #include "singlePhaseTransportModel.H"
@@ -14,16 +15,6 @@
 
 namespace Foam
 {
-
-template<class Type>
-UList<scalar> flat(const UList<Type>& values)
-{
-    return UList<scalar>
-    (
-        reinterpret_cast<scalar*>(const_cast<Type*>(values.cdata())),
-        values.size()*pTraits<Type>::nComponents
-    );
-}
 
 // An inlet, an outlet or a far field.
 bool isOpening(const fvPatch& patch);

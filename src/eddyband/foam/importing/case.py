@@ -61,6 +61,7 @@ class Case:
             "forcing": next((name for name, option in options if "Ubar" in option), None),
             "force_coefficients": list(self.forces),
             "time": self.time,
+            "parts": 1 if self.decomposition is None else int(self.decomposition.max()) + 1,
             "notices": list(self.notices),
         }
 

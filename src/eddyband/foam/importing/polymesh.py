@@ -14,7 +14,7 @@ from eddyband.foam.importing.entries import Entries, number, text
 from eddyband.foam.importing.files import mesh_file
 from eddyband.foam.importing.limits import MAX_CELLS
 from eddyband.foam.importing.scanner import Scanner
-from eddyband.foam.writer import lines, listed, write_dictionary
+from eddyband.foam.writer import is_large, lines, listed, write_dictionary
 
 #: The entries of a patch that bear on the solution: those of a cyclic, and of a mapped one.
 _KEPT = (
@@ -88,20 +88,31 @@ class PolyMesh:
         return np.add.reduceat(np.cross(spokes, np.roll(spokes, -1, axis=0)), starts[:-1]) / 2
 
     def write(self, folder: Path) -> None:
-        sizes = np.diff(self.starts).tolist()
-        rows = {size: f"{size}({' '.join(['%d'] * size)})\n" for size in set(sizes)}
-        faces = "".join(rows[size] for size in sizes) % tuple(self.vertices.tolist())
+        binary = is_large(self.cells)
+        for name, kind, values in (
+            ("points", "vectorField", self.points),
+            ("owner", "labelList", self.owner),
+            ("neighbour", "labelList", self.neighbour),
+        ):
+            write_dictionary(folder / name, listed(values, binary), kind, binary)
+        if binary:
+            faces = listed(self.starts, binary) + listed(self.vertices, binary)
+            write_dictionary(folder / "faces", faces, "faceCompactList", binary)
+        else:
+            write_dictionary(folder / "faces", self._listed_faces(), "faceList")
         patches = {
             patch.name: {"type": patch.kind, "nFaces": patch.size, "startFace": patch.start}
             | {key: patch.entries[key] for key in _KEPT if key in patch.entries}
             for patch in self.patches
         }
         boundary = f"{len(patches)}\n(\n{''.join(lines(patches, '    '))})\n"
-        write_dictionary(folder / "points", listed(self.points), "vectorField")
-        write_dictionary(folder / "faces", f"{len(sizes)}\n(\n{faces})\n", "faceList")
-        write_dictionary(folder / "owner", listed(self.owner), "labelList")
-        write_dictionary(folder / "neighbour", listed(self.neighbour), "labelList")
         write_dictionary(folder / "boundary", boundary, "polyBoundaryMesh")
+
+    def _listed_faces(self) -> str:
+        sizes = np.diff(self.starts).tolist()
+        rows = {size: f"{size}({' '.join(['%d'] * size)})\n" for size in set(sizes)}
+        faces = "".join(rows[size] for size in sizes) % tuple(self.vertices.tolist())
+        return f"{len(sizes)}\n(\n{faces})\n"
 
 
 def read_mesh(time: Path) -> PolyMesh:
@@ -116,8 +127,7 @@ def read_mesh(time: Path) -> PolyMesh:
         )
 
     owners = scan("owner")
-    if stated := re.search(r"nCells: *(\d{1,18})", owners.header.get("note", "")):
-        check_size(int(stated[1]), owners.path)
+    check_size(noted_cells(owners) or 0, owners.path)
     owner = owners.array("label")
     check_size(int(owner.max(initial=-1)) + 1, owners.path)
     mesh = PolyMesh(
@@ -130,6 +140,11 @@ def read_mesh(time: Path) -> PolyMesh:
     )
     _check_whole(mesh)
     return mesh
+
+
+def noted_cells(owners: Scanner) -> int | None:
+    stated = re.search(r"nCells: *(\d{1,18})", owners.header.get("note", ""))
+    return int(stated[1]) if stated else None
 
 
 def read_patches(file: Scanner) -> tuple[Patch, ...]:

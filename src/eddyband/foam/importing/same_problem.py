@@ -19,7 +19,7 @@ from eddyband.foam.importing.numerics import read_control
 from eddyband.foam.importing.polymesh import PolyMesh
 from eddyband.foam.importing.source import Source
 from eddyband.foam.importing.volfield import face_values
-from eddyband.foam.writer import write_dictionary
+from eddyband.foam.writer import is_large, write_dictionary
 
 #: OpenFOAM's scaled residual below which a solution counts as converged. Files of six digits leave
 #: 1e-5, and a change of release 4e-4. Half as much viscosity again gives 7e-3 on a coarse step.
@@ -62,7 +62,7 @@ def write_flux(path: Path, flux: Floats, mesh: PolyMesh) -> None:
         "internalField": ("nonuniform", flux[: len(mesh.neighbour)]),
         "boundaryField": patches,
     }
-    write_dictionary(path, entries, "surfaceScalarField")
+    write_dictionary(path, entries, "surfaceScalarField", is_large(mesh.cells))
 
 
 def compare(source: Source, time: Path, velocity: Floats, log: str, with_flux: bool) -> None:

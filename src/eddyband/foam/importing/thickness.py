@@ -1,11 +1,10 @@
-"""Whether a mesh is one cell thick, which decides the solver and the size of its jobs."""
+"""How large a mesh is and whether it is one cell thick, which decide the solver and its jobs."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from eddyband.foam.importing import files
-from eddyband.foam.importing.polymesh import Patch, read_patches
+from eddyband.foam.importing.polymesh import Patch, noted_cells, read_patches
 from eddyband.foam.importing.scanner import Scanner
 
 
@@ -16,6 +15,14 @@ def is_planar(patches: Iterable[Patch], cells: int) -> bool:
         for patch in patches
         if patch.kind in ("empty", "wedge", "cyclic")
     )
+
+
+def stated_cells(case: Path) -> int | None:
+    """From the note that OpenFOAM's programs leave in the mesh, or in each processor's."""
+    times = files.latest(case, *files.FIELDS) or [case / "0"]
+    owners = (files.mesh_file(time, "owner") for time in times)
+    counts = [(noted_cells(Scanner(owner)) or 0) if owner else 0 for owner in owners]
+    return sum(counts) if all(counts) else None
 
 
 def case_is_planar(case: Path) -> bool | None:
@@ -30,7 +37,7 @@ def case_is_planar(case: Path) -> bool | None:
     if not any(patch.kind == "cyclic" for patch in patches):
         return is_planar(patches, cells=1)
     owners = Scanner(owner)
-    if stated := re.search(r"nCells: *(\d{1,18})", owners.header.get("note", "")):
-        return is_planar(patches, int(stated[1]))
+    if stated := noted_cells(owners):
+        return is_planar(patches, stated)
     last = max(file.array("label").max(initial=-1) for file in (owners, Scanner(neighbour)))
     return is_planar(patches, int(last) + 1)

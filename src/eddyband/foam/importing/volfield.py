@@ -22,7 +22,7 @@ from eddyband.foam.importing.polymesh import Patch, PolyMesh
 from eddyband.foam.importing.scanner import RESTORE
 from eddyband.foam.importing.source import Source
 from eddyband.foam.importing.units import in_si
-from eddyband.foam.writer import COMPONENTS, write_dictionary
+from eddyband.foam.writer import COMPONENTS, fits_binary, is_large, write_dictionary
 
 #: The types of patch that dictate their condition.
 CONSTRAINTS = ("empty", "cyclic", "symmetry", "symmetryPlane", "wedge")
@@ -79,9 +79,8 @@ class VolField:
             "internalField": _entry(self.values),
             "boundaryField": patches,
         }
-        write_dictionary(
-            path, entries, "volScalarField" if self.values.ndim == 1 else "volVectorField"
-        )
+        kind = "volScalarField" if self.values.ndim == 1 else "volVectorField"
+        write_dictionary(path, entries, kind, is_large(len(self.values)) and fits_binary(entries))
 
 
 def read_field(source: Source, path: Path, mesh: PolyMesh, kind: str) -> VolField:

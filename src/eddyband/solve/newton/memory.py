@@ -21,7 +21,7 @@ def plan_newton(session: Session, solver: SolverName, mem_mb: float) -> Jacobian
     """The planned Jacobian, or None where SIMPLE is to be used."""
     if solver == "simple":
         return None
-    planar = len(session["sides"]) > 0
+    planar = session.planar
     obstacle = obstacle_to_newton(planar, reproduced=not (session.case / SIMPLE_ONLY).exists())
     if not obstacle:
         jacobian = Jacobian(Equations(session))

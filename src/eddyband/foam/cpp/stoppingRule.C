@@ -1,0 +1,75 @@
+#include "stoppingRule.H"
+
+#include <algorithm>
+
+namespace Foam
+{
+
+stoppingRule::stoppingRule(const iterate& flow, const dictionary& dict)
+:
+    flow_(flow),
+    share_(dict.get<scalar>("share")),
+    most_(dict.get<scalar>("most")),
+    least_(dict.get<scalar>("least")),
+    fall_(dict.get<scalar>("fall")),
+    patience_(dict.get<label>("patience")),
+    start_(UAndK(flow.get())),
+    mean_(start_)
+{}
+
+
+scalarField stoppingRule::UAndK(const scalarField& all) const
+{
+    return scalarField(SubField<scalar>(all, flow_.endOfK()));
+}
+
+
+// The mean over the cells, for U and for k.
+FixedList<scalar, 2> stoppingRule::products(const scalarField& a, const scalarField& b) const
+{
+    FixedList<scalar, 2> sums(0.0);
+    forAll(a, i) sums[i >= flow_.endOfU()] += a[i]*b[i];
+    const scalar cells = returnReduce(scalar(flow_.endOfK() - flow_.endOfU()), sumOp<scalar>());
+    for (scalar& sum : sums) sum = returnReduce(sum, sumOp<scalar>())/cells;
+    return sums;
+}
+
+
+scalar stoppingRule::size(const scalarField& difference) const
+{
+    const FixedList<scalar, 2> squares(products(difference, difference)), scales(flow_.scales());
+    return max(sqrt(squares[0])/scales[0], sqrt(squares[1])/scales[1]);
+}
+
+
+bool stoppingRule::swings(const scalarField& step) const
+{
+    if (errors_.size() <= windowsOfHalfARun) return false;
+    const size_t halfway = errors_.size() - 1 - windowsOfHalfARun;
+    const scalar farthest = *std::max_element(&distances_[0], &distances_[halfway + 1]);
+    const scalar lengths = sqrt(products(step, step)[0]*products(step_, step_)[0]);
+    const bool turns = products(step, step_)[0] < 0.5*lengths;
+
+    // An exponential approach that grew by sqrt(share) in its last half has `share` left to go.
+    const bool arrived = distances_.back() < (1 + sqrt(share_))*farthest;
+    return turns && arrived && errors_.back() > fall_*errors_[halfway];
+}
+
+
+bool stoppingRule::ends(const scalarField& mean, const scalarField& last, label done)
+{
+    const scalarField step(UAndK(mean) - mean_);
+    mean_ = UAndK(mean);
+    const scalar change = size(step), swing = size(UAndK(last) - mean_);
+    errors_.push_back(max(change, swing));
+    distances_.push_back(size(mean_ - start_));
+
+    const bool converged = errors_.back() < max(least_, min(most_, share_*distances_.back()));
+    const bool swinging = !converged && done >= patience_ && swings(step);
+    step_ = step;
+    Info<< "Window: change " << change << " distance " << distances_.back() << " swing " << swing
+        << (converged ? " converged" : swinging ? " swinging" : " moving") << endl;
+    return converged || swinging;
+}
+
+}

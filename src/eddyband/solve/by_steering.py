@@ -1,0 +1,108 @@
+"""SIMPLE that ends when its error is small, for flows on which each iteration is dear.
+
+Anderson's method finds a root on which SIMPLE swings. But where it finds none it stalls near its
+start, so only its converged results are used. A flow without a root is averaged as it swings.
+"""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from eddyband.fields import Correction, FlowState
+from eddyband.foam.session import Session
+from eddyband.foam.simple import Run, Schedule
+from eddyband.foam.steering import Steering
+from eddyband.solve.averaging import Average
+from eddyband.solve.by_simple import run_leg, unsteady
+from eddyband.solve.member import Member
+from eddyband.solve.outcome import Outcome
+
+#: The wake of a bluff body in 3D seldom comes to rest. Beyond this swing, its mean is not taken.
+LARGEST_SWING = 0.15
+_MOST_RUNS = 3  # to leave the start behind
+_SHARE = 0.01  # for a baseline or a centre
+# The stopping rule compares with the window before, so a run that converges has far less error
+# than it finds.
+_MOST_OVER_TOLERANCE = 100
+_PATIENCE_OF_A_SWING = 90  # iterations, where it is known that there is one
+
+
+class Steered:
+    """The routes to the solution for one correction. `tolerance` is as for Newton's method."""
+
+    def __init__(
+        self,
+        session: Session,
+        correction: Correction,
+        schedule: Schedule,
+        tolerance: float,
+        log: Path,
+    ) -> None:
+        self._session, self._correction, self._schedule = session, correction, schedule
+        self._plain = Steering(_SHARE, least=tolerance, most=_MOST_OVER_TOLERANCE * tolerance)
+        self._log, self.iterations = log, 0
+
+    def baseline(self, start: FlowState) -> Outcome:
+        """Plain SIMPLE comes first, since the root of an unsteady flow says nothing of it."""
+        mean = self._mean(start)
+        if mean.state and mean.status == "averaged":
+            return self._root(mean.state, self._plain) or replace(mean, iterations=self.iterations)
+        return mean
+
+    def corrected(self, start: FlowState, swings: bool) -> Outcome:
+        """`swings` is whether the baseline does."""
+        return (None if swings else self._root(start, self._plain)) or self._mean(start)
+
+    def member(self, centre: Member, mean: Correction, share: float) -> Outcome:
+        """As a change from the centre, so that the error left in that does not enter the spread."""
+        assert centre.state
+        steering = Steering(share, self._plain.least, held=mean)
+        if centre.status == "averaged":
+            steering = replace(steering, patience=_PATIENCE_OF_A_SWING, fall=0.0)
+        elif root := self.member_root(centre.state, mean, share):
+            return root
+        return self._judged(self._run(centre.state, steering))
+
+    def member_root(self, centre: FlowState, mean: Correction, share: float) -> Outcome | None:
+        return self._root(centre, Steering(share, self._plain.least, held=mean))
+
+    def _root(self, start: FlowState, steering: Steering) -> Outcome | None:
+        outcome = self._judged(self._run(start, replace(steering, mixed=True)))
+        return outcome if outcome.status == "converged" else None
+
+    def _mean(self, start: FlowState) -> Outcome:
+        run = self._run(start, self._plain)
+        for _ in range(_MOST_RUNS - 1):
+            window = run.window
+            if not (run.state and window and window.verdict == "swinging"):
+                break
+            if max(window.distance, window.change, window.swing) < LARGEST_SWING:
+                break
+            run = self._run(run.state, self._plain, ramp=False)
+        return self._judged(run)
+
+    def _run(self, start: FlowState, steering: Steering, ramp: bool = True) -> Run:
+        schedule = replace(self._schedule, steering=steering, ramp=ramp * self._schedule.ramp)
+        run = run_leg(self._session, start, self._correction, schedule, self._log, self.iterations)
+        self.iterations += run.iterations
+        return run
+
+    def _judged(self, run: Run) -> Outcome:
+        outcome = partial(Outcome, "simple", settings=self._schedule.settings)
+        ended = (self.iterations, run.residual)
+        if run.state is None:
+            return outcome("failed", *ended, cause=f"simpleFoam {run.cause}; see {self._log}")
+        if run.converged or (run.window and run.window.verdict == "converged"):
+            return outcome("converged", *ended, run.state)
+        if not run.window or run.window.verdict == "moving":
+            cause = f"simpleFoam stalled at a residual of {run.residual:.1e}; see {self._log}"
+            return outcome("failed", *ended, run.state, cause=cause)
+
+        average = Average.of(run.snapshots)
+        if (swing := float(np.hypot(average.swing, run.window.swing))) > LARGEST_SWING:
+            return outcome("unsteady", *ended, average.mean, cause=unsteady(swing, self._log))
+        if len(run.snapshots) == 1:
+            return outcome("averaged", *ended, run.state)
+        return outcome("averaged", *ended, average.mean, average.std, windows=run.snapshots)
