@@ -19,18 +19,18 @@ from speed import case_folder, plain_solve
 from eddyband.api.ensemble import open_ensemble
 
 _LOOK_EVERY = 1.0  # seconds
-_SCRIPT = re.compile(r"\.snakemake/scripts/\w+\.(\w+)\.py")
+_LOG = re.compile(r"results/logs/(\w+)")
 
 
 def job_memory(run: psutil.Process) -> Counter[str]:
-    """MB of the largest running job of each script, over all of its processes."""
+    """MB of the largest running job of each rule, over all of its processes."""
     largest = Counter[str]()
     for process in run.children(recursive=True):
-        with suppress(psutil.Error):
-            if script := _SCRIPT.search(" ".join(process.cmdline())):
+        with suppress(psutil.Error, OSError):
+            if rule := _LOG.search(str(Path(f"/proc/{process.pid}/fd/1").readlink())):
                 family = [process, *process.children(recursive=True)]
                 megabytes = sum(each.memory_full_info().pss for each in family) // 2**20
-                largest[script[1]] = max(largest[script[1]], megabytes)
+                largest[rule[1]] = max(largest[rule[1]], megabytes)
     return largest
 
 

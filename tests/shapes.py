@@ -44,6 +44,10 @@ def tilted_roof(case):
     mesh_with_upwind(case)
 
 
+def step_between_walls(case):
+    replace(template("step_between_walls"), cells=(24, 9), layers=6).write(case)
+
+
 def ellipse(case, height=1.0, gap=None, incidence=0.0):
     """A body of length 1 about the origin: in a free stream, or `gap` above a floor."""
     replace(template("step_wall_functions"), reynolds=2e5).write(case)

@@ -208,9 +208,9 @@ def capped():
         (word_bomb, "2,000,000 characters"),
         (dictionary_bomb, "2,000,000 characters"),
         (deep_nesting, "50 nested dictionaries"),
-        (huge_list, "10,000,000 cells"),
-        (huge_mesh, "10,000,000"),
-        (huge_label, "10,000,000"),
+        (huge_list, "60,000,000 cells"),
+        (huge_mesh, "60,000,000"),
+        (huge_label, "60,000,000"),
         (gzip_bomb, "256 MB"),
     ],
 )

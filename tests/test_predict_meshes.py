@@ -4,13 +4,18 @@ import itertools
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from foamlib import FoamFile
-from hill_case import add, extrude, tool
+from hill_case import add, extrude, iterate, tool
 from scipy.spatial import KDTree
+from shapes import step_between_walls
 
 import eddyband
 from eddyband.cli.main import main
+from eddyband.foam import writer
+from eddyband.foam.importing.case import read_case
+from eddyband.foam.session import open_case
 from eddyband.sources.hill import Hill
 from eddyband.sources.templates import template
 
@@ -82,6 +87,34 @@ def test_a_ducts_section_is_no_3d_case_and_its_members_share_a_job(tmp_path, cap
     assert "3D" not in printed.out + printed.err
     assert len(list((ensemble.folder / "groups").glob("[0-9]*"))) == 1
     assert {ensemble.member(index).solver for index in range(3)} == {"newton"}
+
+
+def test_a_step_between_walls_gets_designed_members_and_figures_of_its_walls(tmp_path, capsys):
+    step_between_walls(tmp_path / "step")
+    out = tmp_path / "out"
+    assert main(["predict", str(tmp_path / "step"), "--out", str(out)]) == 0
+    assert "A designed set" in capsys.readouterr().out
+    ensemble = eddyband.open_ensemble(out)
+    assert (ensemble.statistics.designed, ensemble.statistics.converged) == (True, 16)
+    drags = [ensemble.member(index).state.wall_shear[:, 0].sum() for index in range(16)]
+    assert len(set(drags)) == 16
+    assert pd.read_csv(out / "tables/trust.csv").design.item() == "designed"
+    assert "learned from flows on 2D meshes alone" in (out / "report.html").read_text()
+    figures = {file.stem for file in (out / "figures").rglob("*.png")}
+    assert {"surface_Cp", "surface_Cf", "cross_cuts"} <= figures
+
+
+def test_a_large_mesh_is_kept_in_binary_and_reads_as_the_text_does(case, monkeypatch):
+    iterate(case)
+    source = read_case(case)
+    source.write(text := case.with_name("text"))
+    monkeypatch.setattr(writer, "_LARGE", 1)
+    source.write(binary := case.with_name("binary"))
+    for name in ("constant/polyMesh/faces", "constant/polyMesh/points", "0/U"):
+        assert FoamFile(binary / name).format == "binary" != FoamFile(text / name).format
+    with open_case(text) as ours, open_case(binary) as theirs:
+        for name in ("centres", "U", "omega", "boundaries"):
+            np.testing.assert_array_equal(ours[name], theirs[name])
 
 
 def test_an_extruded_case_runs_on_simple_with_a_warning_and_gives_the_2d_answer(case, capsys):

@@ -6,7 +6,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from eddyband.dag.forecast import Solves, forecast
 from eddyband.dag.machine import allocation_limits, cgroup_limits, memory_for_jobs
+from eddyband.dag.ranks import Machine, chosen_ranks
 from eddyband.dag.resources import SolverJobs, sized
 from eddyband.paths import BASELINE_CASE
 from eddyband.solve.choice import SIMPLE_ONLY
@@ -69,6 +71,38 @@ def test_a_3d_case_gets_a_job_for_each_member_before_it_is_imported(run_workflow
     plan = run_workflow(tmp_path, "-n", "--configfile", tmp_path / "two.json", "--", *targets)
     jobs = re.findall(r"wildcards: flow=(\w+), .*last=", plan.stdout)
     assert sorted(jobs) == ["flat", "solid", "solid", "solid"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "parts", "solves", "machine", "ranks"),
+    [
+        (350_000, 6, 1, Machine(2, 24_000), 2),
+        (350_000, 6, 16, Machine(2, 24_000), 1),  # side by side
+        (350_000, 6, 16, Machine(2, 4_000), 2),  # two jobs do not fit
+        (350_000, 6, 16, Machine(64, 256_000), 4),
+        (20_000, 6, 1, Machine(64, 256_000), 1),
+        (350_000, 6, 16, None, 6),
+        (5_000_000, 1, 16, None, 20),
+    ],
+)
+def test_ranks_get_the_cores_that_solves_side_by_side_leave(cells, parts, solves, machine, ranks):
+    assert chosen_ranks(cells, parts, solves, 2_500, machine) == ranks
+
+
+def test_a_long_run_is_announced_with_its_time_memory_and_disk():
+    plan = [Solves("car", "baseline", 1), Solves("car", "centre", 1)]
+    plan += [Solves("car", "solve_members", 1)] * 16
+
+    def said(cells, machine=None):
+        return forecast(plan, lambda _: cells, SOLID, machine)
+
+    def hours(text):
+        return float(re.search(r"about (\S+) h", text)[1])
+
+    assert said(None) == said(2_000) == ""
+    assert re.search(r"core time, up to \S+ GB of memory .* GB of disk", said(10**7))
+    assert hours(said(10**7, Machine(2, 10**6))) == pytest.approx(hours(said(10**7)) / 2, abs=0.1)
+    assert "may not suffice" in said(10**7, Machine(2, 8_000))
 
 
 def test_the_memory_is_the_allocations(monkeypatch):

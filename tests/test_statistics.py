@@ -9,6 +9,7 @@ from eddyband.ensemble.statistics import Statistics, ensemble_statistics
 from eddyband.errors import EddybandError
 from eddyband.fields import FlowState
 from eddyband.geometry.survey import Given, Survey
+from eddyband.solve.averaging import Average
 
 MESH = box()
 SURVEY = Survey(MESH, state(MESH))
@@ -107,6 +108,23 @@ def test_the_error_left_in_averaged_members_is_added_to_every_spread():
     assert statistics.averaging_error == pytest.approx(0.01 * np.sqrt(3))
     assert statistics.quantities["Fx@all"].std == pytest.approx(8 * 4e-4 / 2)
     assert statistics.reattachment.std == pytest.approx(0.1 / 2, rel=0.05)
+
+
+def test_a_centre_that_swings_gives_each_quantity_its_own_swing():
+    """Shear that moves to and fro on the floor leaves the drag as it is."""
+    solution = state(MESH)
+    shear = 0 * solution.wall_shear + [4e-4, 0, 0]
+    shear[::2] *= -1
+    windows = [
+        replace(solution, U=solution.U + 0.02 * sign, wall_shear=solution.wall_shear + sign * shear)
+        for sign in (-1, 1)
+    ]
+    average = Average.of(windows)
+    centre = replace(converged(-1, average.mean), uncertainty=average.std, windows=tuple(windows))
+    statistics = ensemble_statistics(SURVEY, [converged(0, solution)] * 2, 0, centre)
+    np.testing.assert_allclose(statistics.std.U, 0.02)
+    assert statistics.friction_std.max() == pytest.approx(4e-4 / SURVEY.head)
+    assert statistics.quantities["Fx@all"].std < 1e-12
 
 
 def test_no_member_is_kept_in_memory():

@@ -1,6 +1,7 @@
-"""The text of a user's file, however an editor or a spreadsheet saved it."""
+"""The text of a user's file, however it was saved; and times and names as a message gives them."""
 
 import codecs
+from collections.abc import Sequence
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -25,6 +26,13 @@ def encoding_of(data: bytes) -> str:
 def decoded(data: bytes) -> str:
     """The text without its byte-order mark. A byte that does not decode becomes U+FFFD."""
     return data.decode(encoding_of(data), errors="replace").lstrip("\ufeff")
+
+
+def abridged(names: Sequence[str], most: int = 6) -> str:
+    """A car has a patch for each of its parts."""
+    if len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[: most // 2])} and {len(names) - most // 2} more"
 
 
 def duration(seconds: float) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from eddyband.geometry.force_scales import coefficient_entry, spelled
 from eddyband.geometry.survey import Survey
 from eddyband.report.answer_text import Answer, members_text
+from eddyband.text import abridged
 
 _LABEL, _WIDTH = 14, 100
 _KINDS = {
@@ -28,7 +29,7 @@ def case_lines(case: Mapping[str, Any]) -> str:
     driven = f", driven by {case['forcing']}" if case["forcing"] else ""
     return _table(
         Case=f"{case['cells']:,} cells {shape}, time {case['time']}, nu {case['nu']:.4g}{driven}",
-        Walls=", ".join(case["walls"]),
+        Walls=abridged(case["walls"]),
     )
 
 
@@ -61,7 +62,7 @@ def scale_lines(survey: Survey, measured_profiles: bool = False) -> str:
         )
     if scales := survey.force_scales:
         origins = scales.origins
-        rows["Forces on"] = ", ".join(scales.patches) + _origin(origins["patches"], "patches")
+        rows["Forces on"] = abridged(scales.patches) + _origin(origins["patches"], "patches")
         rows["Area"] = f"{scales.area:.4g}{_origin(origins['area'], 'area')}"
         for force, direction in (("drag", scales.drag), ("lift", scales.lift)):
             if direction is not None:

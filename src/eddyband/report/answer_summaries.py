@@ -6,6 +6,7 @@ from eddyband.geometry.quantities import AXIAL
 from eddyband.report.answer_text import Answer
 from eddyband.report.flow_summaries import COVERAGE, PAIR, PAIR_LABELS, QUANTITIES, cover
 from eddyband.report.summary import StudyTables, Summary, summarise, wide
+from eddyband.text import abridged
 
 _REGIONS = {"mask": "in the mask", "full": "everywhere", "points": "at points", "wall": "on walls"}
 _SPREAD = "The members' σ is no error bar: the real error can be many times that."
@@ -85,7 +86,8 @@ def forces(tables: StudyTables) -> Summary:
             rows += [_force(place, axis) for axis in shown]
         coefficients = ("Cd",) if is_wedge else ("Cd", "Cl")
         for name in [name for name in coefficients if f"mean_{name}" in place]:
-            rows.append(_force(place, name) | {"patch": flows[place["flow"]]["force_patches"]})
+            walls = abridged(flows[place["flow"]]["force_patches"].split(", "))
+            rows.append(_force(place, name) | {"patch": walls})
     legend = (
         "Per unit density, in the case's axes and units, on what the mesh holds: a plane case's "
         "span, or one half of a symmetric body. "

@@ -57,7 +57,7 @@ def _outcomes_text(trust: Mapping[str, Any]) -> str:
         return text
     who = f"{text}, and {averaged}" if converged else f"{averaged} of {trust['members']}"
     return (
-        f"{who} {'was' if averaged == 1 else 'were'} averaged over a small oscillation. The error "
+        f"{who} {'was' if averaged == 1 else 'were'} averaged over an oscillation. The error "
         f"that this leaves is in the members' spread: {float(trust['averaging_error']):.2g} U of "
         f"its {float(trust['spread']):.2g} U (RMS of the velocity)"
     )

@@ -54,7 +54,8 @@ def converge_baseline(
     """
     with whole(target) as case:
         shutil.copytree(imported, case)
-        _prepare(case, mean_speed)
+        solid = case_is_planar(case) is False
+        _prepare(case, mean_speed, solid)
         start = _start(case, mean_speed)
         zero = Correction.zero(len(start.k))
         propagation = Propagation(case, log, convergence, solver, mem_mb, ranks)
@@ -85,7 +86,7 @@ def converge_baseline(
                 + _advice(case, member)
             )
 
-        if member.windows:
+        if solid and member.status == "averaged":
             (case / SWINGS).touch()
         notices = tuple(_notices(None if mean_speed else start, member, keeps_own))
         for notice in notices:
@@ -117,11 +118,11 @@ def reference_speed(
     return float(np.average(reference.U @ force.direction, weights=mesh.volumes))
 
 
-def _prepare(case: Path, mean_speed: float | None) -> None:
+def _prepare(case: Path, mean_speed: float | None, solid: bool) -> None:
     tighten_wall_functions(case)
     write_controls(case, 1000)
     flatten_velocity(case)
-    tune(case, solid=case_is_planar(case) is False)
+    tune(case, solid)
     if mean_speed and (force := driving_force(case)):
         set_mean_speed(case, force, mean_speed)
 
@@ -178,7 +179,7 @@ def _notices(start: FlowState | None, end: Member, keeps_own: bool) -> Iterator[
     assert end.state
     speed = np.linalg.norm(end.state.U)
     change = np.linalg.norm(end.state.U - start.U) / speed if start else 0
-    swing = np.linalg.norm(end.uncertainty.U) / speed if end.uncertainty else 0
+    swing = end.swing or (np.linalg.norm(end.uncertainty.U) / speed if end.uncertainty else 0)
     if change > max(_NOTICEABLE, _WITHIN_A_SWING * swing):
         yield f"The case was not converged. Converging it changed U by {change:.1%} (RMS)."
     if keeps_own:

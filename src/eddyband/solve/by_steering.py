@@ -14,7 +14,7 @@ from eddyband.fields import Correction, FlowState
 from eddyband.foam.session import Session
 from eddyband.foam.simple import Run, Schedule
 from eddyband.foam.steering import Steering
-from eddyband.solve.averaging import Average
+from eddyband.solve.averaging import Average, distance
 from eddyband.solve.by_simple import run_leg, unsteady
 from eddyband.solve.member import Member
 from eddyband.solve.outcome import Outcome
@@ -26,6 +26,7 @@ _SHARE = 0.01  # for a baseline or a centre
 # The stopping rule compares with the window before, so a run that converges has far less error
 # than it finds.
 _MOST_OVER_TOLERANCE = 100
+_MIXED_FALL = 0.6  # Anderson's method does better than this, where it finds a root
 _PATIENCE_OF_A_SWING = 90  # iterations, where it is known that there is one
 
 
@@ -46,10 +47,15 @@ class Steered:
 
     def baseline(self, start: FlowState) -> Outcome:
         """Plain SIMPLE comes first, since the root of an unsteady flow says nothing of it."""
-        mean = self._mean(start)
-        if mean.state and mean.status == "averaged":
-            return self._root(mean.state, self._plain) or replace(mean, iterations=self.iterations)
-        return mean
+        mean = replace(self._mean(start), windows=())
+        if not (mean.state and mean.status == "averaged"):
+            return mean
+        # The mean is near the root already, so the search need not wait to arrive.
+        root = self._root(mean.state, replace(self._plain, share=1.0))
+        # A swing that shapes the mean, as shed vortices do, leaves it far from the root.
+        if root and root.state and distance(root.state, mean.state) < mean.swing:
+            return root
+        return replace(mean, iterations=self.iterations)
 
     def corrected(self, start: FlowState, swings: bool) -> Outcome:
         """`swings` is whether the baseline does."""
@@ -69,7 +75,7 @@ class Steered:
         return self._root(centre, Steering(share, self._plain.least, held=mean))
 
     def _root(self, start: FlowState, steering: Steering) -> Outcome | None:
-        outcome = self._judged(self._run(start, replace(steering, mixed=True)))
+        outcome = self._judged(self._run(start, replace(steering, mixed=True, fall=_MIXED_FALL)))
         return outcome if outcome.status == "converged" else None
 
     def _mean(self, start: FlowState) -> Outcome:
@@ -105,4 +111,5 @@ class Steered:
             return outcome("unsteady", *ended, average.mean, cause=unsteady(swing, self._log))
         if len(run.snapshots) == 1:
             return outcome("averaged", *ended, run.state)
-        return outcome("averaged", *ended, average.mean, average.std, windows=run.snapshots)
+        averaged = outcome("averaged", *ended, average.mean, average.std)
+        return replace(averaged, swing=swing, windows=run.snapshots)

@@ -26,5 +26,6 @@ class Member(Record):
     own_settings: bool = False  #: whether it took those that the case came with
     fingerprint: str = ""  #: of all that determines the solution
     uncertainty: FlowState | None = None  #: one sigma of the error left in an averaged state
+    swing: float = 0.0  #: in 3D, the RMS of the motion about an averaged state, in its own scales
     #: The means over the windows of a swing in 3D. They show how far each quantity moves in it.
     windows: tuple[FlowState, ...] = ()

@@ -18,6 +18,7 @@ class Outcome:
     uncertainty: FlowState | None = None  #: one sigma of the error left in an averaged state
     cause: str = ""  #: why it does not count
     settings: Literal["usual", "own", "sturdy"] = "usual"  #: of SIMPLE
+    swing: float = 0.0  #: about an averaged state in 3D, in the measure of `averaging.distance`
     windows: tuple[FlowState, ...] = ()  #: the means of which an averaged state is the mean
 
     @property
@@ -38,5 +39,6 @@ class Outcome:
             sturdy=self.settings == "sturdy",
             own_settings=self.settings == "own",
             uncertainty=self.uncertainty,
+            swing=self.swing,
             windows=self.windows,
         )

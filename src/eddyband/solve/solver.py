@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +17,10 @@ from eddyband.foam.simple import Schedule, run_simple
 from eddyband.solve.averaging import distance
 from eddyband.solve.by_newton import Newton
 from eddyband.solve.by_simple import converge_simple, settle
-from eddyband.solve.by_steering import Steered
-from eddyband.solve.choice import SWINGS
 from eddyband.solve.member import Member
 from eddyband.solve.newton.memory import plan_newton
 from eddyband.solve.outcome import Outcome
+from eddyband.solve.simple_routes import RAMPS, SimpleRoutes
 
 _log = logging.getLogger(__name__)
 
@@ -35,7 +33,6 @@ _CLOSE = 3e-3  # one from which SIMPLE goes on alone, if Newton's method fails
 _LOOK, _AT_REST = 5, 5e-3  # so many iterations move a solved start by less than this
 _MOST_LEGS = 12  # of so many iterations each, from a cold start
 _LATER_TRY = 950  # iterations: enough to tell an unsteady flow
-_RAMPS = {"usual": 15, "own": 30, "sturdy": 200}
 
 
 class Solver:
@@ -50,8 +47,8 @@ class Solver:
         mem_mb: float = np.inf,
         decomposition: Decomposition | None = None,
     ) -> None:
-        self._decomposition = decomposition
-        self._session, self._convergence, self._log = session, convergence, log
+        self._session, self._log = session, log
+        self._simple = SimpleRoutes(session, convergence, log, decomposition)
         jacobian = plan_newton(session, name, mem_mb)
         self._newton = Newton(jacobian, convergence, mem_mb) if jacobian else None
         self._settings = available_settings(session.case)
@@ -68,8 +65,7 @@ class Solver:
         began, self._iterations = time.perf_counter(), 0
         outcome = self._by_newton(start, correction, cold, index >= 0) if self._newton else None
         if outcome is None:
-            route = partial(self._from_afar, start, correction, cold)
-            outcome = self._by_simple(route, self._settings)
+            outcome = self._counted(self._simple.solve(start, correction, cold))
         return outcome.member(index, self._iterations, time.perf_counter() - began)
 
     def solve_around(
@@ -91,14 +87,10 @@ class Solver:
                 yield self.solve(centre.state, correction_of(index), index)
             return
 
-        # Where the centre needed other settings, its members will too.
-        first = "own" if centre.own_settings else "sturdy" if centre.sturdy else "usual"
-        settings = sorted(self._settings, key=lambda each: each != first)
         for index in indices:
-            route = partial(self._from_centre, centre, mean, correction_of(index), settings[0])
-            began, self._iterations = time.perf_counter(), 0
-            outcome = self._by_simple(route, settings)
-            yield outcome.member(index, self._iterations, time.perf_counter() - began)
+            correction, began = correction_of(index), time.perf_counter()
+            outcome = self._simple.member(centre, mean, correction)
+            yield outcome.member(index, outcome.iterations, time.perf_counter() - began)
 
     def _by_newton(
         self, start: FlowState, correction: Correction, cold: bool, is_member: bool
@@ -125,7 +117,7 @@ class Solver:
                 continue
             outcome = self._counted(self._newton.solve(near.state or start, correction, is_member))
             if not outcome.counts and near.state and min(near.residual, outcome.residual) < _CLOSE:
-                outcome = self._counted(self._to_tolerance(near.state, correction, settings, 0))
+                outcome = self._counted(self._simple.to_tolerance(near.state, correction, settings))
             if outcome.counts:
                 return replace(outcome, settings=settings)
             _log.info("There is no root within reach of SIMPLE's %s settings.", settings)
@@ -142,7 +134,7 @@ class Solver:
     def _approach(
         self, start: FlowState, correction: Correction, settings: Settings, cold: bool
     ) -> Outcome:
-        ramp = 0 if cold else _RAMPS[settings]
+        ramp = 0 if cold else RAMPS[settings]
         if settings != "usual":
             schedule = Schedule(_LATER_TRY, _WITHIN_REACH, ramp, settings)
             return converge_simple(self._session, start, correction, schedule, self._log)
@@ -155,64 +147,3 @@ class Solver:
     def _counted(self, outcome: Outcome) -> Outcome:
         self._iterations += outcome.iterations
         return outcome
-
-    def _by_simple(
-        self, route: Callable[[Settings], Outcome], settings: Sequence[Settings]
-    ) -> Outcome:
-        """The first outcome that counts. Else the most telling: a swing before a stall."""
-        failures = list[Outcome]()
-        for each in settings:
-            outcome = self._counted(route(each))
-            if outcome.counts:
-                return outcome
-            _log.info("With the %s settings, %s.", each, outcome.cause)
-            failures.append(outcome)
-            if sum(failure.status == "unsteady" for failure in failures) == 2:
-                break
-        return min(failures, key=lambda failure: (failure.status != "unsteady", failure.residual))
-
-    def _from_afar(
-        self, start: FlowState, correction: Correction, cold: bool, settings: Settings
-    ) -> Outcome:
-        ramp = 0 if cold else _RAMPS[settings]
-        if self._session.planar:
-            return self._to_tolerance(start, correction, settings, ramp)
-        steered = self._steered(correction, settings, ramp)
-        swings = (self._session.case / SWINGS).exists()
-        return steered.baseline(start) if cold else steered.corrected(start, swings)
-
-    def _from_centre(
-        self,
-        centre: Member,
-        mean: Correction,
-        correction: Correction,
-        of_centre: Settings,
-        settings: Settings,
-    ) -> Outcome:
-        assert centre.state
-        if settings != of_centre:
-            return self._from_afar(centre.state, correction, False, settings)
-        steered = self._steered(correction, settings, ramp=0)
-        if not self._session.planar:
-            return steered.member(centre, mean, self._convergence.member_error_3d)
-        if centre.status == "converged" and (share := self._convergence.member_error):
-            if root := steered.member_root(centre.state, mean, share):
-                return root
-            self._iterations += steered.iterations
-        return self._to_tolerance(centre.state, correction, settings, ramp=0)
-
-    def _to_tolerance(
-        self, start: FlowState, correction: Correction, settings: Settings, ramp: int
-    ) -> Outcome:
-        schedule = self._schedule(settings, ramp)
-        return converge_simple(self._session, start, correction, schedule, self._log)
-
-    def _steered(self, correction: Correction, settings: Settings, ramp: int) -> Steered:
-        schedule, tolerance = self._schedule(settings, ramp), self._convergence.tolerance
-        return Steered(self._session, correction, schedule, tolerance, self._log)
-
-    def _schedule(self, settings: Settings, ramp: int) -> Schedule:
-        keys, parts = self._convergence, self._decomposition
-        return Schedule(
-            keys.simple_iterations, keys.simple_tolerance, ramp, settings, decomposition=parts
-        )

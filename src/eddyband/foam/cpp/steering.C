@@ -9,7 +9,7 @@ namespace
 {
 
 const label shortestWindow = 10, doneOverWindow = 4;
-const label mixingStretch = 5, mixingDepth = 20;
+const label mixingStretch = 5, mixingDepth = 15;
 
 template<class Field>
 void changeToNext(const fvMesh& mesh, const word& name)

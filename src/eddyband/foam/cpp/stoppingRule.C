@@ -13,6 +13,7 @@ stoppingRule::stoppingRule(const iterate& flow, const dictionary& dict)
     least_(dict.get<scalar>("least")),
     fall_(dict.get<scalar>("fall")),
     patience_(dict.get<label>("patience")),
+    mixed_(dict.get<bool>("mixed")),
     start_(UAndK(flow.get())),
     mean_(start_)
 {}
@@ -52,7 +53,7 @@ bool stoppingRule::swings(const scalarField& step) const
 
     // An exponential approach that grew by sqrt(share) in its last half has `share` left to go.
     const bool arrived = distances_.back() < (1 + sqrt(share_))*farthest;
-    return turns && arrived && errors_.back() > fall_*errors_[halfway];
+    return (turns || mixed_) && arrived && errors_.back() > fall_*errors_[halfway];
 }
 
 

@@ -6,7 +6,7 @@
 // A run has `converged` when its error is below `share` of its distance from the start and below
 // `most`, or else below `least`. It is `swinging` when it has had `patience` iterations, turns from
 // window to window, has got as far from its start as it will to within `share`, and its last half
-// has left more than `fall` of the error.
+// has left more than `fall` of the error. A `mixed` run need not turn, since it creeps as it stalls.
 
 #ifndef stoppingRule_H
 #define stoppingRule_H
@@ -21,6 +21,7 @@ class stoppingRule
     const iterate flow_;
     const scalar share_, most_, least_, fall_;
     const label patience_;
+    const bool mixed_;
     const scalarField start_;
     scalarField mean_, step_;  // of the last window, and from the one before to it
     std::vector<scalar> errors_, distances_;

@@ -1,0 +1,37 @@
+"""A member of a finished 3D ensemble, solved again on one MPI rank and on two."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from eddyband import paths
+from eddyband.api.ensemble import open_ensemble
+from eddyband.config.keys import Convergence
+from eddyband.foam.mpi import Ranks
+from eddyband.solve.propagation import Propagation
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path, help="the folder that `predict` wrote")
+    ensemble = open_ensemble(parser.parse_args().out)
+    folder, centre = ensemble.folder.resolve(), ensemble.member()
+    case = folder.parents[3] / paths.BASELINE_CASE.format(flow=folder.parent.name)
+    velocities = []
+    for count in (1, 2):
+        with tempfile.TemporaryDirectory() as scratch:
+            solves = Propagation(case, Path(scratch, "log"), Convergence(), ranks=Ranks(count))
+            (member,) = solves.around(centre, ensemble.correction(None), [0], ensemble.correction)
+        assert member.state
+        velocities.append(member.state.U)
+        print(f"{count}: {member.status}, {member.iterations} iterations, {member.seconds:.0f} s")
+    difference = np.linalg.norm(velocities[1] - velocities[0])
+    print(
+        f"U differs by {difference / np.linalg.norm(ensemble.statistics.std.U):.1%} of its spread"
+    )
+
+
+if __name__ == "__main__":
+    main()
