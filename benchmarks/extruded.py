@@ -4,12 +4,10 @@ Its cells keep their size and its span grows, so that a larger case is no harder
 """
 
 import argparse
-import re
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
-from foamlib import FoamFieldFile
+from foamlib import FoamFieldFile, FoamFile
 from scipy.spatial import KDTree
 
 from eddyband.config.keys import Convergence
@@ -19,28 +17,17 @@ from eddyband.foam.tools import run_tool
 from eddyband.solve.baseline import converge_baseline
 from eddyband.sources.templates import template
 
-_CELL_WIDTH, _TEMPLATES_SPAN = 0.25, 4.0
+_CELL_WIDTH = 0.25
 
 
 def write(case: Path, layers: int, scratch: Path) -> None:
-    step = template("step_wall_functions")
-    step.write(scratch / "flat")
-    read_case(scratch / "flat").write(scratch / "imported")
+    template("step_wall_functions").write(source := scratch / "source")
+    read_case(source).write(scratch / "imported")
     solved = converge_baseline(scratch / "imported", scratch / "2d", Convergence(), scratch / "log")
 
-    replace(step, layers=layers).write(source := scratch / "solid")
-    boundary = source / "constant/polyMesh/boundary"
-    boundary.write_text(
-        re.sub(
-            r"sides\s*\{\s*type\s+wall;(\s*inGroups[^;]*;)?",
-            "sides { type symmetry;",
-            boundary.read_text(),
-        )
-    )
-    for field in (source / "0").iterdir():
-        FoamFieldFile(field).boundary_field["sides"] = {"type": "symmetry"}
-    stretch = f"(1 1 {layers * _CELL_WIDTH / _TEMPLATES_SPAN})"
-    run_tool("transformPoints", "-scale", stretch, case=source, log=scratch / "log")
+    sides = {"layers": layers, "sides": "symmetry", "back": 0.0, "front": layers * _CELL_WIDTH}
+    FoamFile(source / "parameters").update(sides)
+    run_tool("blockMesh", case=source, log=scratch / "log")
     read_case(source, trial=False).write(case)
 
     flat, solid = (read_mesh(each).centres[:, :2] for each in (scratch / "2d", case))

@@ -24,11 +24,12 @@ _LOG = re.compile(r"results/logs/(\w+)")
 
 def job_memory(run: psutil.Process) -> Counter[str]:
     """MB of the largest running job of each rule, over all of its processes."""
-    largest = Counter[str]()
-    for process in run.children(recursive=True):
+    largest, seen = Counter[str](), set()
+    for process in run.children(recursive=True):  # parents come first
         with suppress(psutil.Error, OSError):
-            if rule := _LOG.search(str(Path(f"/proc/{process.pid}/fd/1").readlink())):
-                family = [process, *process.children(recursive=True)]
+            rule = _LOG.search(str(Path(f"/proc/{process.pid}/fd/1").readlink()))
+            if rule and process not in seen:
+                seen.update(family := [process, *process.children(recursive=True)])
                 megabytes = sum(each.memory_full_info().pss for each in family) // 2**20
                 largest[rule[1]] = max(largest[rule[1]], megabytes)
     return largest

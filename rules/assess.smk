@@ -22,7 +22,7 @@ rule statistics:
     localrule: True
     threads: 1
     resources:
-        mem_mb=sized(200, 2),
+        mem_mb=sized(200, 2.5),
         runtime=sized(5, 0.05),
     params:
         code=code("ensemble_statistics"),

@@ -243,3 +243,22 @@ def test_a_3d_mesh_gives_the_walls_of_its_mid_span(solved):
         assert (deep.kind, deep.has_sharp_edge) == (flat.kind, flat.has_sharp_edge)
         assert deep.length == pytest.approx(flat.length, rel=0.01)
         assert deep.bubble.length == pytest.approx(flat.bubble.length, rel=0.02)
+
+
+def test_a_3d_body_of_surfaces_above_each_other_has_forces_but_no_line(solved):
+    flat = solved("cylinder above a floor")
+    walls, layered = flat.mesh.walls, flat.mesh.walls.centres.copy()
+    on_body = np.flatnonzero(flat.body.faces)
+    layered[on_body[::3], 1] += 5  # the same shape again, higher up
+    mesh = replace(flat.mesh, outlines=flat.mesh.outlines[:, :0])
+    deep = Survey(replace(mesh, walls=replace(walls, centres=layered)), flat.state)
+    assert [line.name for line in deep.lines] == ["floor"]
+    np.testing.assert_array_equal(deep.body.faces, flat.body.faces)
+
+
+def test_reversed_shear_on_a_moving_wall_is_no_bubble(solved):
+    survey = solved("tilted roof")
+    walls = survey.mesh.walls
+    moving = replace(walls, velocity=np.tile([1.0, 0, 0], (len(walls.cells), 1)))
+    assert survey.bubble.length > 0
+    assert Survey(replace(survey.mesh, walls=moving), survey.state).bubble.length == 0

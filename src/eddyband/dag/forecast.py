@@ -9,10 +9,10 @@ from eddyband.dag.resources import SolverJobs
 from eddyband.text import duration
 
 # Core seconds for each thousand cells: of a flow's baseline or centre, and of a member.
-_SECONDS = {"newton": (0.5, 0.015), "simple": (1.0, 0.4)}
+_SECONDS = {"newton": (0.5, 0.015), "simple": (1.2, 0.6)}
 _OTHER_SECONDS = 0.6  # likewise, of all of an ensemble but its solves
 # Bytes for each cell: of a flow, of an ensemble, and of each of its members.
-_FLOW_BYTES, _ENSEMBLE_BYTES, _MEMBER_BYTES = 1300, 1500, 120
+_FLOW_BYTES, _ENSEMBLE_BYTES, _MEMBER_BYTES = 1100, 1300, 110
 _WORTH_SAYING = 120  # seconds
 
 

@@ -80,7 +80,7 @@ def find_bubbles(line: WallLine, shear: Floats) -> list[Bubble]:
     middle inside the domain, so that its ends move continuously across the cyclic boundary.
     """
     s, x, y, shear = _samples(line, shear)
-    if not (shear < 0).any() or (shear < 0).all():
+    if line.moves or not (shear < 0).any() or (shear < 0).all():
         return []
     turns = np.flatnonzero(np.diff(shear < 0))
     zeros = s[turns] + np.diff(s)[turns] * shear[turns] / (shear[turns] - shear[turns + 1])

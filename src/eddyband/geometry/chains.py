@@ -33,7 +33,7 @@ def chains(mesh: Mesh) -> list[Chain]:
     faces = np.flatnonzero(mesh.walls.no_slip & mid_span(mesh)[mesh.walls.cells])
     if not len(faces):
         return []
-    return list(_followed(mesh, faces) if mesh.outlines.shape[1] else _sorted(mesh, faces))
+    return list(_sorted(mesh, faces) if mesh.is_solid else _followed(mesh, faces))
 
 
 def _followed(mesh: Mesh, faces: Ints) -> Iterator[Chain]:

@@ -54,6 +54,11 @@ class Survey:
 
     @cached_property
     def lines(self) -> list[WallLine]:
+        """The walls that can be followed. In 3D their faces are only sorted along x."""
+        return [line for line in self._all_lines if not (self.mesh.is_solid and line.tangled)]
+
+    @cached_property
+    def _all_lines(self) -> list[WallLine]:
         return wall_lines(self.mesh, self.state)
 
     @cached_property
@@ -67,7 +72,7 @@ class Survey:
 
     @cached_property
     def body(self) -> Body | None:
-        return find_body(self.mesh, self.lines, self.free_stream)
+        return find_body(self.mesh, self._all_lines, self.free_stream)
 
     @cached_property
     def kind(self) -> Kind:

@@ -13,6 +13,7 @@ from eddyband.mesh import Mesh
 _ROUND_OFF = 1e-6
 _SHARP = np.radians(60)  # no boundary layer follows a wall that turns away by more at one edge
 _WINDING = 0.5  # a wall that advances by less of its length bends too much for x to follow it
+_TANGLED = 5.0  # a line's length, over the width plus the height of its box
 _FLAT = 1e-3  # of a wall's length
 
 
@@ -31,6 +32,7 @@ class WallLine:
     edges: Ints  #: the vertices at which it turns sharply away from the flow
     period: float = 0.0  #: along x
     on_body: bool = False
+    moves: bool = False  #: as a road does, on which reversed shear is no separation
     suffix: str = ""  #: tells it from other lines of the same patch
 
     @property
@@ -52,6 +54,11 @@ class WallLine:
         """Whether x is no measure of the way along it, as in a bend."""
         advance = abs(self.vertices[-1, 0] - self.vertices[0, 0])
         return not self.on_body and bool(advance < _WINDING * self.widths.sum())
+
+    @property
+    def tangled(self) -> bool:
+        """Whether it jumps between surfaces that lie above each other, as those of a bike do."""
+        return bool(self.widths.sum() > _TANGLED * np.ptp(self.vertices, axis=0).sum())
 
     def along(self, vectors: Floats) -> Floats:
         """The downstream component (f,) of one vector per face (f, 3)."""
@@ -147,6 +154,7 @@ def _line(mesh: Mesh, chain: Chain, side: int, on_body: bool = False) -> WallLin
         edges=edges,
         period=period if spans_period else 0.0,
         on_body=on_body,
+        moves=walls.velocity is not None and bool(walls.velocity[faces].any(axis=1).all()),
     )
 
 

@@ -10,6 +10,7 @@ from eddyband.text import abridged
 
 _REGIONS = {"mask": "in the mask", "full": "everywhere", "points": "at points", "wall": "on walls"}
 _SPREAD = "The members' σ is no error bar: the real error can be many times that."
+_MOST_PATCHES = 12  # forces.csv has all
 _ROUND_OFF = 1e-6
 
 
@@ -73,7 +74,7 @@ def _scores(tables: StudyTables, flow: str, setting: str) -> Row:
 
 
 def forces(tables: StudyTables) -> Summary:
-    """Without the total of a single patch, or components that symmetry cancels."""
+    """Without the total of a single patch, each of very many, or components that cancel."""
     flows = {row["flow"]: row for row in tables.rows("flows")}
     places, rows = wide(tables.rows("forces"), (*PAIR, "patch"), "quantity"), []
     for place in places:
@@ -81,7 +82,8 @@ def forces(tables: StudyTables) -> Summary:
         is_wedge = f"mean_{AXIAL}" in place
         axes = (AXIAL,) if is_wedge else ("Fx", "Fy", "Fz")
         sizes = {axis: abs(place[f"mean_{axis}"]) for axis in axes}
-        if place["patch"] != "all" or len(patches) > 2:
+        is_whole, parts = place["patch"] == "all", len(patches) - 1
+        if parts > 1 if is_whole else parts <= _MOST_PATCHES:
             shown = [axis for axis in sizes if sizes[axis] > _ROUND_OFF * max(sizes.values())]
             rows += [_force(place, axis) for axis in shown]
         coefficients = ("Cd",) if is_wedge else ("Cd", "Cl")

@@ -35,16 +35,17 @@ def nearest(
     """For a cut through 3D cells, which have no outline: the nearest of `centres` (n, 2).
 
     A pixel gets -1 behind the nearest of the wall's `faces` (f, 2), whose `normals` (f, 2) point
-    out of the fluid.
+    out of the fluid, unless a centre is nearer still.
     """
     from scipy.spatial import KDTree  # slow to load, and a thin mesh needs none
 
     x, y = np.meshgrid(np.linspace(*extent[:2], shape[1]), np.linspace(*extent[2:], shape[0]))
     pixels = np.stack([x, y], axis=-1)
-    cells = np.asarray(KDTree(centres).query(pixels)[1])
+    to_cell, cells = map(np.asarray, KDTree(centres).query(pixels))
     facing = np.hypot(*normals.T) > 0.5
     if facing.any():
         faces, normals = faces[facing], normals[facing]
-        face = KDTree(faces).query(pixels)[1]
-        cells[((pixels - faces[face]) * normals[face]).sum(axis=-1) > 0] = -1
+        to_face, face = KDTree(faces).query(pixels)
+        behind = ((pixels - faces[face]) * normals[face]).sum(axis=-1) > 0
+        cells[behind & (to_face < to_cell)] = -1
     return cells

@@ -81,10 +81,8 @@ class SimpleRoutes:
         return Steered(self.session, correction, schedule, tolerance, self.log)
 
     def _schedule(self, settings: Settings, ramp: int) -> Schedule:
-        iterations, tolerance = (
-            self.convergence.simple_iterations,
-            self.convergence.simple_tolerance,
-        )
+        keys = self.convergence
+        iterations, tolerance = keys.simple_iterations, keys.simple_tolerance
         return Schedule(iterations, tolerance, ramp, settings, decomposition=self.decomposition)
 
 
