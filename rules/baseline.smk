@@ -10,6 +10,8 @@ rule geometry:
     log:
         "results/logs/geometry/{flow}.log",
     localrule: True
+    resources:
+        mem_mb=sized(200, 2),
     params:
         code=code("geometry"),
     script:

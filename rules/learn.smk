@@ -57,6 +57,8 @@ rule predict:
         "results/logs/predict/{flow}/{model}.log",
     priority: 1  # the centre waits for it, and the samples can be drawn meanwhile
     localrule: True
+    resources:
+        mem_mb=sized(200, 2.5),
     params:
         code=code("predict"),
     script:

@@ -51,8 +51,11 @@ def is_upwind(case: Path) -> bool:
     return all(scheme_of(schemes, "divSchemes", term)[-1] == "upwind" for term in CONVECTION[1:])
 
 
-def tune(case: Path, solid: bool = False) -> None:
-    """Put our linear solvers and relaxation in the place of the case's own, which are kept."""
+def tune(case: Path, proven: bool = False) -> None:
+    """Put our linear solvers and relaxation in the place of the case's own, which are kept.
+
+    If its own are SIMPLEC and `proven` by a solution, their number of correctors stays.
+    """
     schemes = read_system(case, "fvSchemes")
     for term in CONVECTION:
         section(schemes, "divSchemes")[term] = bounded(scheme_of(schemes, "divSchemes", term))
@@ -67,9 +70,8 @@ def tune(case: Path, solid: bool = False) -> None:
     schemes["snGradSchemes"] = section(schemes, "snGradSchemes") | {"snGrad(p)": laplacian[2:]}
     write_dictionary(case / "system/fvSchemes", schemes)
     shutil.copyfile(case / "system/fvSolution", case / _OWN)
-    # A corrector takes a fifth of an iteration. A 3D case that SIMPLEC has solved keeps its number.
     correctors = text(section(own, "SIMPLE"), "nNonOrthogonalCorrectors", default="0")
-    tuned = _TUNED.replace("CORRECTORS", correctors if solid and consistent else "1")
+    tuned = _TUNED.replace("CORRECTORS", correctors if proven and consistent else "1")
     write_dictionary(case / "system/fvSolution", tuned)
 
 

@@ -83,7 +83,9 @@ def run_simple(
         _write_fields(session, case, start, correction, schedule)
         write_controls(case, schedule.iterations, library, schedule.stride)
         select_corrected_model(case, schedule.ramp)
-        choose_settings(case, schedule.settings, 0.0 if schedule.ramp else schedule.tolerance)
+        # Small residuals say nothing while the correction is not yet the one to be solved.
+        is_changing = schedule.ramp or (schedule.steering and schedule.steering.held)
+        choose_settings(case, schedule.settings, 0.0 if is_changing else schedule.tolerance)
         if decomposition:
             decomposition.scatter(case, log)
         session.run("trim")

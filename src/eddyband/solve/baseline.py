@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from foamlib import FoamFieldFile
 
 from eddyband.atomic import whole
 from eddyband.config.keys import Convergence, SolverName
@@ -122,7 +123,8 @@ def _prepare(case: Path, mean_speed: float | None, solid: bool) -> None:
     tighten_wall_functions(case)
     write_controls(case, 1000)
     flatten_velocity(case)
-    tune(case, solid)
+    is_solved = np.ndim(FoamFieldFile(case / "0/k").internal_field) > 0
+    tune(case, proven=solid and is_solved)  # in 3D, a corrector is worth saving
     if mean_speed and (force := driving_force(case)):
         set_mean_speed(case, force, mean_speed)
 
