@@ -23,6 +23,10 @@ def statistics(case: Path, out: Path, *options: str) -> Statistics:
     return open_ensemble(out).statistics
 
 
+def sigma(ensemble: Statistics, name: str) -> float:
+    return ensemble.quantities[name].std or np.nan
+
+
 def compare(source: str, scratch: Path) -> dict[str, object]:
     """Ratios of sigma, designed over random. `U_map` is the RMS difference, cell by cell."""
     case, norm = case_folder(source, scratch), np.linalg.norm
@@ -33,7 +37,7 @@ def compare(source: str, scratch: Path) -> dict[str, object]:
         "cells": len(random.mean.k),
         "U": norm(designed.std.U) / norm(random.std.U),
         "U_map": norm(designed.std.U - random.std.U) / norm(random.std.U),
-        **{name: designed.quantities[name].std / random.quantities[name].std for name in _FORCES},
+        **{name: sigma(designed, name) / sigma(random, name) for name in _FORCES},
         "iterations": np.mean([member.iterations for member in designed.outcomes]),
     }
 

@@ -6,6 +6,7 @@ Its cells keep their size and its span grows, so that a larger case is no harder
 import argparse
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from foamlib import FoamFieldFile, FoamFile
 from scipy.spatial import KDTree
@@ -26,7 +27,8 @@ def write(case: Path, layers: int, scratch: Path) -> None:
     solved = converge_baseline(scratch / "imported", scratch / "2d", Convergence(), scratch / "log")
 
     sides = {"layers": layers, "sides": "symmetry", "back": 0.0, "front": layers * _CELL_WIDTH}
-    FoamFile(source / "parameters").update(sides)
+    parameters: Any = FoamFile(source / "parameters")
+    parameters.update(sides)
     run_tool("blockMesh", case=source, log=scratch / "log")
     read_case(source, trial=False).write(case)
 

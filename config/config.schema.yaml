@@ -133,14 +133,12 @@ $defs:
         description: How Cd and Cl are taken. What is absent comes from the case's forceCoeffs, if it
           has one.
       members:
-        anyOf:
-        - maximum: 100000
-          minimum: 2
-          type: integer
-        - type: 'null'
-        default: null
-        description: Random members of each ensemble. The default is 100, or for `simple` a designed set.
+        default: 100
+        description: Random members of each ensemble. If it is not given, `simple` solves a designed set.
+        maximum: 100000
+        minimum: 2
         title: Members
+        type: integer
       flow_rate:
         default: published
         description: Drive a cyclic flow as its case does, or at the flow rate of its reference.

@@ -118,7 +118,8 @@ def test_a_blocks_answers_begin_with_its_forces_and_its_figures_can_be_drawn(
     assert labels[0] == ("Lift coefficient Cl" if form == "free" else "Drag coefficient Cd")
     assert ("Reattachment x/H on floor (below 1)" in labels) == (form == "standing")
     drawn = flow_figures(FlowResults.load(plan), everything=False)
-    assert {each.name.rpartition("/")[2] for each in drawn} == {"wake", *MAPS}
+    solid = {"surface_Cp", "surface_Cf", "cross_cuts"} if form in ("free", "standing") else set()
+    assert {each.name.rpartition("/")[2] for each in drawn} == {"wake", *MAPS, *solid}
 
 
 def test_a_patchs_name_stays_text_in_the_figures(solved, tmp_path):

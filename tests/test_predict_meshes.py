@@ -99,6 +99,7 @@ def test_a_step_between_walls_gets_designed_members_and_figures_of_its_walls(tmp
     drags = [ensemble.member(index).state.wall_shear[:, 0].sum() for index in range(16)]
     assert len(set(drags)) == 16
     assert pd.read_csv(out / "tables/trust.csv").design.item() == "designed"
+    assert "Separation x/H" not in set(pd.read_csv(out / "tables/answers.csv").label)
     assert "learned from flows on 2D meshes alone" in (out / "report.html").read_text()
     figures = {file.stem for file in (out / "figures").rglob("*.png")}
     assert {"surface_Cp", "surface_Cf", "cross_cuts"} <= figures

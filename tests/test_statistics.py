@@ -9,7 +9,6 @@ from eddyband.ensemble.statistics import Statistics, ensemble_statistics
 from eddyband.errors import EddybandError
 from eddyband.fields import FlowState
 from eddyband.geometry.survey import Given, Survey
-from eddyband.solve.averaging import Average
 
 MESH = box()
 SURVEY = Survey(MESH, state(MESH))
@@ -119,8 +118,9 @@ def test_a_centre_that_swings_gives_each_quantity_its_own_swing():
         replace(solution, U=solution.U + 0.02 * sign, wall_shear=solution.wall_shear + sign * shear)
         for sign in (-1, 1)
     ]
-    average = Average.of(windows)
-    centre = replace(converged(-1, average.mean), uncertainty=average.std, windows=tuple(windows))
+    none = {name: 0 * value for name, value in vars(solution).items() if value is not None}
+    error = FlowState(**none | {"U": 0 * solution.U + 0.02, "wall_shear": np.abs(shear)})
+    centre = replace(converged(-1, solution), uncertainty=error, windows=tuple(windows))
     statistics = ensemble_statistics(SURVEY, [converged(0, solution)] * 2, 0, centre)
     np.testing.assert_allclose(statistics.std.U, 0.02)
     assert statistics.friction_std.max() == pytest.approx(4e-4 / SURVEY.head)

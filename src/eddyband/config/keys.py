@@ -67,8 +67,8 @@ class Flow(Keys):
     """Points at which U, p and k are reported, in the case's axes and units."""
     forces: Forces = Forces()
     """How Cd and Cl are taken. What is absent comes from the case's forceCoeffs, if it has one."""
-    members: Annotated[int, Field(ge=2, le=MAX_MEMBERS)] | None = None
-    """Random members of each ensemble. The default is 100, or for `simple` a designed set."""
+    members: Annotated[int, Field(ge=2, le=MAX_MEMBERS)] = DEFAULT_MEMBERS
+    """Random members of each ensemble. If it is not given, `simple` solves a designed set."""
     flow_rate: Literal["published", "reference"] = "published"
     """Drive a cyclic flow as its case does, or at the flow rate of its reference."""
     discharge: PositiveFloat | None = None

@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import Field
 
 from eddyband.config.keys import (
-    DEFAULT_MEMBERS,
     MAX_RANKS,
     Convergence,
     Flow,
@@ -55,8 +54,9 @@ class Config(Keys):
 
     def members(self, flow: str, setting: str) -> int:
         """The size of one ensemble, if it is random."""
-        return self.settings[setting].members or self.flows[flow].members or DEFAULT_MEMBERS
+        return self.settings[setting].members or self.flows[flow].members
 
     def asks_for_members(self, flow: str, setting: str) -> bool:
         """Whether the user has given that size, which rules out a designed set."""
-        return bool(self.settings[setting].members or self.flows[flow].members)
+        of_flow = "members" in self.flows[flow].model_fields_set
+        return of_flow or self.settings[setting].members is not None

@@ -47,6 +47,10 @@ class Window:
     swing: float  #: the distance of its last iteration
     verdict: str  #: converged, swinging or moving
 
+    @property
+    def error(self) -> float:
+        return max(self.change, self.swing)
+
 
 def last_window(log: str) -> Window | None:
     if not (found := _WINDOW.findall(log)):

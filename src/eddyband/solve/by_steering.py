@@ -75,7 +75,11 @@ class Steered:
         return self._root(centre, Steering(share, self._plain.least, held=mean))
 
     def _root(self, start: FlowState, steering: Steering) -> Outcome | None:
-        outcome = self._judged(self._run(start, replace(steering, mixed=True, fall=_MIXED_FALL)))
+        run = self._run(start, replace(steering, mixed=True, fall=_MIXED_FALL))
+        # A limiter or a wall function that keeps switching leaves a floor under the error.
+        if run.window and run.window.error < min(steering.share, _SHARE) * run.window.distance:
+            run = replace(run, converged=True)
+        outcome = self._judged(run)
         return outcome if outcome.status == "converged" else None
 
     def _mean(self, start: FlowState) -> Outcome:
@@ -84,7 +88,7 @@ class Steered:
             window = run.window
             if not (run.state and window and window.verdict == "swinging"):
                 break
-            if max(window.distance, window.change, window.swing) < LARGEST_SWING:
+            if max(window.distance, window.error) < LARGEST_SWING:
                 break
             run = self._run(run.state, self._plain, ramp=False)
         return self._judged(run)
