@@ -20,6 +20,7 @@ from eddyband.foam.simple import Schedule, run_simple
 from eddyband.foam.steering import Steering
 from eddyband.foam.tools import run_tool
 from eddyband.solve import by_steering
+from eddyband.solve.averaging import distance
 from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.choice import SWINGS
 from eddyband.solve.member import Member
@@ -68,12 +69,13 @@ def test_the_baseline_is_a_root_though_simple_swings_on_it(flow, folder):
     assert rms(run.state.U - root.U) < 1e-4 * rms(root.U)
 
 
-def test_a_member_stops_early_with_the_error_that_was_asked_for(flow, centre):
-    exact = flow.propagation().one(centre.state, gentle(flow, 1.3))
+def test_a_member_stops_early_and_its_error_is_about_the_estimate(flow, centre):
+    exact = flow.propagation().one(flow.baseline.state, gentle(flow, 1.3))
     member = member_of(flow.propagation(), flow, centre)
     assert (exact.status, member.status) == ("converged", "converged")
     assert member.iterations < 0.6 * exact.iterations
-    assert rms(member.state.U - exact.state.U) < 0.05 * rms(exact.state.U - centre.state.U)
+    estimate = Convergence().member_error_3d * distance(centre.state, exact.state)
+    assert distance(member.state, exact.state) < 2 * estimate
 
 
 def test_a_held_run_answers_to_the_change_of_the_correction_alone(flow):
@@ -92,7 +94,7 @@ def test_a_member_on_two_ranks_is_that_on_one(flow, centre):
     one = member_of(flow.propagation(), flow, centre)
     two = member_of(replace(flow.propagation(), ranks=Ranks(2)), flow, centre)
     assert "nProcs : 2" in flow.log.read_text()
-    assert rms(two.state.U - one.state.U) < 0.05 * rms(one.state.U - centre.state.U)
+    assert distance(two.state, one.state) < 0.05 * distance(centre.state, one.state)
 
 
 def test_a_flow_without_a_known_root_is_averaged_and_its_members_are_not_mixed(

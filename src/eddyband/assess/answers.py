@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from eddyband.assess.named_rows import (
     bubble_rows,
     force_rows,
@@ -51,12 +49,8 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
 def _main_bubble(flow: FlowResults, ensemble: EnsembleResults) -> list[Row]:
     """Without a separation that an edge holds in place."""
     rows = [row for row in bubble_rows(flow, ensemble) if "mean" in row or "baseline" in row]
-    place, line = f"{flow.axis_name}/H", flow.survey.main_line
     rows = [row for row in rows if not _held_by_an_edge(row)]
-    # A member whose corner eddy is large has a second bubble, but still leaves the same edge.
-    start = flow.survey.bubble.separation
-    if line and start is not None and np.isclose(line.vertices[line.edges, 0], start).any():
-        rows = [row for row in rows if row["quantity"] != "separation"]
+    place, line = f"{flow.axis_name}/H", flow.survey.main_line
     if flow.survey.body and line:
         place += f" on {line.name}"
     return [row | {"label": f"{row['quantity'].capitalize()} {place}"} for row in rows[::-1]]

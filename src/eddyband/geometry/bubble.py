@@ -99,11 +99,16 @@ def find_bubbles(line: WallLine, shear: Floats) -> list[Bubble]:
     if not wanted.any():
         return []
 
+    # At the foot of a sharp step, forward flow can only be an eddy.
+    longest_eddy = np.full(len(lengths), _EDDY_LENGTH)
+    at_edges = line.s[line.edges] - line.widths[line.edges] / 2
+    longest_eddy[np.searchsorted(zeros, at_edges, side="right")] = 1.0
+
     first = main = int(np.argmax(np.where(wanted, lengths, -1)))
     while (
         first >= 2
         and (first > 2 or wanted[0] or not line.on_body)
-        and lengths[first - 1] < _EDDY_LENGTH * lengths[main]
+        and lengths[first - 1] < longest_eddy[first - 2] * lengths[main]
         and strength[first - 1] < strength[main]
         and heights[first - 1] <= heights[first - 2] + _ROUND_OFF * lengths[main]
         and not (line.period and middles[first - 2] < bounds[main + 1] - whole)
