@@ -13,7 +13,7 @@ from speed import case_folder
 from eddyband.api.ensemble import open_ensemble
 from eddyband.ensemble.statistics import Statistics
 
-_FORCES = ("Fx@all", "Fy@all")
+_FORCES = ("Fx@all", "Fy@all")  # in a cyclic flow, Fy is zero but for the error of the solves
 
 
 def statistics(case: Path, out: Path, *options: str) -> Statistics:

@@ -37,8 +37,9 @@ def test_draws_of_many_directions_keep_their_variance_and_no_member_stands_out()
     assert np.abs(designed[:, 0]).max() < 2 * draws[:, 0].std()
 
 
-def test_sixteen_designed_members_give_the_band_of_a_hundred_random_ones(unchanged):
-    flow, model = unchanged("step_wall_functions"), model_path("general")
+@pytest.mark.parametrize("name", ["step_wall_functions", "duct"])
+def test_sixteen_designed_members_give_the_band_of_a_hundred_random_ones(unchanged, name):
+    flow, model = unchanged(name), model_path("general")
     mesh, baseline = read_mesh(flow.case), flow.baseline
     survey, sampler = Survey(mesh, baseline.state), Sampler(model, baseline, flow.mask)
     mean = predict(Model.load(model), baseline, flow.mask).mean
@@ -59,4 +60,4 @@ def test_sixteen_designed_members_give_the_band_of_a_hundred_random_ones(unchang
     of_U, of_drag = band([state for samples in random for state in solutions(samples)])
     ours = band(solutions(design_samples(sampler, mesh, baseline, *drawing, 16, rng_of)))
     assert rms(ours[0] - of_U) < 0.2 * rms(of_U)
-    assert ours[1] == pytest.approx(of_drag, rel=0.2)
+    assert ours[1] == pytest.approx(of_drag, rel=0.1)

@@ -15,6 +15,7 @@ import eddyband
 from eddyband.cli.main import main
 from eddyband.foam import writer
 from eddyband.foam.importing.case import read_case
+from eddyband.foam.importing.thickness import stated_cells
 from eddyband.foam.session import open_case
 from eddyband.sources.hill import Hill
 from eddyband.sources.templates import template
@@ -113,6 +114,7 @@ def test_a_large_mesh_is_kept_in_binary_and_reads_as_the_text_does(case, monkeyp
     source.write(binary := case.with_name("binary"))
     for name in ("constant/polyMesh/faces", "constant/polyMesh/points", "0/U"):
         assert FoamFile(binary / name).format == "binary" != FoamFile(text / name).format
+    assert stated_cells(binary) == stated_cells(case) == 32 * 24  # without a note, and with one
     with open_case(text) as ours, open_case(binary) as theirs:
         for name in ("centres", "U", "omega", "boundaries"):
             np.testing.assert_array_equal(ours[name], theirs[name])

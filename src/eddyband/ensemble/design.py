@@ -13,19 +13,25 @@ import numpy as np
 from eddyband.arrays import Floats, Ints, full
 from eddyband.ensemble.samples import Samples
 from eddyband.fields import Baseline, Correction
+from eddyband.mesh import Mesh
 
 #: The random members that a designed set stands for.
 DRAWS = 100
 
 _BETA_STAR = 0.09
 _CELLS_AT_ONCE = 100_000
+_SECONDARY, _SAMPLED_CELLS = 0.1, 5_000
 
 
 class Push:
     """How hard a correction pushes on each of `cells`: its stress along the mean strain, weighted
-    so that the square is the work that it does on the flow."""
+    so that the square is the work that it does on the flow.
 
-    def __init__(self, baseline: Baseline, volumes: Floats, cells: Ints) -> None:
+    The stress that drives a secondary flow does no such work. So outside a plane flow the whole
+    tensor follows, at a small weight and on a sample of the cells.
+    """
+
+    def __init__(self, baseline: Baseline, mesh: Mesh, cells: Ints) -> None:
         state, gradient = baseline.state, baseline.grad_U[cells]
         strain = (gradient + gradient.swapaxes(1, 2)) / 2
         # (c, 6) its product with a packed tensor is the double dot product.
@@ -34,15 +40,21 @@ class Push:
         self._dissipation = _BETA_STAR * self._k * state.omega[cells]
         self._anisotropy = self._along_strain(state.anisotropy)
         rate = np.linalg.norm(strain, axis=(1, 2))
-        weights = np.sqrt(volumes[cells] / (state.nut[cells] + baseline.nu))
+        weights = np.sqrt(mesh.volumes[cells] / (state.nut[cells] + baseline.nu))
         self._weights = weights / np.where(rate > 0, rate, 1)
+
+        stride = 1 + len(cells) // _SAMPLED_CELLS
+        sample = slice(0) if mesh.two_dimensional else slice(None, None, stride)
+        self._sample = cells[sample]
+        self._sample_weights = (2 * _SECONDARY * np.sqrt(stride) * self._k * weights)[sample]
 
     def __call__(self, correction: Correction) -> Floats:
         """bDelta is a stress itself. With R it also changes k, and so the stress that SST has."""
         b_delta = self._along_strain(correction.b_delta)
         production = correction.k_deficit[self._cells] - 2 * self._k * b_delta
         stress = 2 * self._k * (b_delta + self._anisotropy * production / self._dissipation)
-        return np.asarray(stress * self._weights)
+        whole = full(correction.b_delta[self._sample]) * self._sample_weights[:, None, None]
+        return np.concatenate([stress * self._weights, whole.ravel()])
 
     def _along_strain(self, tensors: Floats) -> Floats:
         return np.asarray(np.einsum("nc,nc->n", tensors[self._cells], self._strain))
@@ -56,7 +68,7 @@ def designed_samples(
     rng: np.random.Generator,
 ) -> Samples:
     """`draw` gives a random member by its number. Each is drawn twice, so that none is kept."""
-    shares = design(_products(draw, push, len(cells)), members, rng).astype(np.float32)
+    shares = design(_products(draw, push), members, rng).astype(np.float32)
     k_deficit = np.zeros((members, len(cells)), np.float32)
     b_delta = np.zeros((members, len(cells), 6), np.float32)
     deepest = np.full(len(cells), np.inf, np.float32)
@@ -95,12 +107,12 @@ def _simplex(corners: int) -> Floats:
     return np.asarray((np.cos(angles) + np.sin(angles)) / np.sqrt(corners))
 
 
-def _products(draw: Callable[[int], Correction], push: Push, cells: int) -> Floats:
-    pushes = np.empty((DRAWS, cells), np.float32)
+def _products(draw: Callable[[int], Correction], push: Push) -> Floats:
+    pushes = np.empty((DRAWS, len(push(draw(0)))), np.float32)
     for number in range(DRAWS):
         pushes[number] = push(draw(number))
     products = np.zeros((DRAWS, DRAWS))
-    for first in range(0, cells, _CELLS_AT_ONCE):
+    for first in range(0, pushes.shape[1], _CELLS_AT_ONCE):
         block = pushes[:, first : first + _CELLS_AT_ONCE].astype(float)
         products += block @ block.T
     return products

@@ -55,7 +55,7 @@ def design_samples(
 ) -> Samples:
     """All the members of a designed ensemble."""
     draw = _drawing(sampler, mesh, height, setting, rng_of)
-    push = Push(baseline, mesh.volumes, sampler.cells)
+    push = Push(baseline, mesh, sampler.cells)
     return designed_samples(draw, sampler.cells, push, members, rng_of(DRAWS))
 
 

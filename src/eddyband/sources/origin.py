@@ -89,7 +89,7 @@ class Origin:
 
     @property
     def stated_cells(self) -> int | None:
-        """The size of a user's mesh, if its headers give it."""
+        """The size of a user's mesh, if it can be read."""
         with suppress(EddybandError, OSError):
             return stated_cells(self.folder()) if self.own else None
         return None

@@ -18,15 +18,25 @@ def is_planar(patches: Iterable[Patch], cells: int) -> bool:
 
 
 def stated_cells(case: Path) -> int | None:
-    """From the note that OpenFOAM's programs leave in the mesh, or in each processor's."""
-    times = files.latest(case, *files.FIELDS) or [case / "0"]
-    owners = (files.mesh_file(time, "owner") for time in times)
-    counts = [(noted_cells(Scanner(owner)) or 0) if owner else 0 for owner in owners]
+    """Of the mesh, or of all processors' together. None if the case has no mesh."""
+    counts = [_cells(time) for time in files.latest(case, *files.FIELDS) or [case / "0"]]
     return sum(counts) if all(counts) else None
 
 
+def _cells(time: Path) -> int:
+    """OpenFOAM's programs leave a note of the number, which saves reading the mesh."""
+    owner, neighbour = (files.mesh_file(time, name) for name in ("owner", "neighbour"))
+    if not (owner and neighbour):
+        return 0
+    owners = Scanner(owner)
+    if noted := noted_cells(owners):
+        return noted
+    last = max(file.array("label").max(initial=-1) for file in (owners, Scanner(neighbour)))
+    return int(last) + 1
+
+
 def case_is_planar(case: Path) -> bool | None:
-    """The same, without reading the whole mesh. None if the case has no mesh."""
+    """As `is_planar`, without reading the whole mesh. None if the case has no mesh."""
     time = next(iter(files.latest(case, *files.FIELDS)), case / "0")
     boundary, owner, neighbour = (
         files.mesh_file(time, name) for name in ("boundary", "owner", "neighbour")
@@ -36,8 +46,4 @@ def case_is_planar(case: Path) -> bool | None:
     patches = read_patches(Scanner(boundary))
     if not any(patch.kind == "cyclic" for patch in patches):
         return is_planar(patches, cells=1)
-    owners = Scanner(owner)
-    if stated := noted_cells(owners):
-        return is_planar(patches, stated)
-    last = max(file.array("label").max(initial=-1) for file in (owners, Scanner(neighbour)))
-    return is_planar(patches, int(last) + 1)
+    return is_planar(patches, _cells(time))
