@@ -33,7 +33,7 @@ rule baseline:
     resources:
         **MPI,
         mem_mb=solver_memory,
-        runtime=sized(10, 2),
+        runtime=solver_runtime,
     params:
         code=code("baseline"),
         flow=lambda w: keys(CONFIG.flows[w.flow], "flow_rate", "discharge"),

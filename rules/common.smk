@@ -116,10 +116,6 @@ def group_samples(wildcards):
     return [f"{paths.ENSEMBLE.format(**wildcards)}/{file}" for file in files]
 
 
-def group_runtime(wildcards, attempt):
-    return math.ceil(attempt * CORRECTED.minutes(wildcards.flow, len(group_members(wildcards))))
-
-
 def solver_jobs(wildcards):
     """The config's `solver` does not apply to a job of the flow alone: its baseline or twin."""
     return UNCORRECTED if len(wildcards) == 1 else CORRECTED
@@ -128,6 +124,12 @@ def solver_jobs(wildcards):
 def solver_memory(wildcards, attempt):
     megabytes = solver_jobs(wildcards).memory(wildcards.flow, solver_ranks(wildcards))
     return math.ceil(attempt * megabytes)
+
+
+def solver_runtime(wildcards, attempt):
+    members = len(group_members(wildcards)) if wildcards.get("last") else 0
+    minutes = solver_jobs(wildcards).minutes(wildcards.flow, members, solver_ranks(wildcards))
+    return math.ceil(attempt * minutes)
 
 
 def solver_ranks(wildcards):

@@ -41,7 +41,7 @@ rule centre:
     resources:
         **MPI,
         mem_mb=solver_memory,
-        runtime=sized(10, 2),
+        runtime=solver_runtime,
     params:
         code=code("centre"),
         setting=lambda w: keys(CONFIG.settings[w.setting], "corrections", "gain"),
@@ -66,7 +66,7 @@ rule solve_members:
     resources:
         **MPI,
         mem_mb=solver_memory,
-        runtime=group_runtime,
+        runtime=solver_runtime,
     params:
         code=code("solve_members"),
         seed=CONFIG.seed,
@@ -93,7 +93,7 @@ rule best_possible:
     resources:
         **MPI,
         mem_mb=solver_memory,
-        runtime=sized(10, 2),
+        runtime=solver_runtime,
     params:
         code=code("best_possible"),
         solver=CONFIG.solver,

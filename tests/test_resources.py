@@ -55,6 +55,11 @@ def test_a_baseline_that_rules_out_newton_gives_its_members_simples_time(flow, t
     assert PLANAR.minutes(name, 50) == SOLID.minutes(name, 50)
 
 
+def test_a_job_of_many_ranks_asks_for_a_time_that_a_queue_would_grant(flow):
+    name = flow(50 * 10**6, False)
+    assert SOLID.minutes(name, 1, ranks=200) < 24 * 60 < SOLID.minutes(name, 1)
+
+
 def test_a_third_velocity_component_takes_more_memory(flow):
     ratio = PLANAR.memory(flow(10**6, False)) / PLANAR.memory(flow(10**6))
     assert ratio == pytest.approx(1.44, rel=0.01)

@@ -20,6 +20,7 @@ _RANK_MB = 100  # OpenFOAM's and MPI's libraries
 _NEWTON_MB = 0.0034  # per n log2 n; an envelope of `newton.memory.memory_mb` on our meshes
 _THIRD_COMPONENT = (6 / 5) ** 2  # the factors grow as the square of a cell's unknowns
 _MEMBER_MINUTES = {"newton": 0.01, "simple": 0.3}  # per 1000 cells
+_SERIAL_MINUTES = 0.01  # likewise, to split the case over ranks and to gather it
 
 Resource = Callable[[Any, int], int]
 
@@ -86,8 +87,9 @@ class SolverJobs:
         factors = _NEWTON_MB * n * math.log2(n)
         return _SOLVER_BASE_MB + factors * (1 if in_plane else _THIRD_COMPONENT)
 
-    def minutes(self, flow: str, members: int) -> float:
+    def minutes(self, flow: str, members: int, ranks: int = 1) -> float:
         """One member on the slowest path, and the others on their method's usual one."""
         verdict = Path(BASELINE_CASE.format(flow=flow), SIMPLE_ONLY)
         method = "simple" if verdict.exists() else self.method(flow)
-        return 10 + (2 + members * _MEMBER_MINUTES[method]) * cells(flow) / 1000
+        solving = (2 + members * _MEMBER_MINUTES[method]) / ranks
+        return 10 + (solving + _SERIAL_MINUTES * (ranks > 1)) * cells(flow) / 1000
