@@ -20,7 +20,7 @@ DRAWS = 100
 
 _BETA_STAR = 0.09
 _CELLS_AT_ONCE = 100_000
-_SECONDARY, _SAMPLED_CELLS = 0.1, 5_000
+_SAMPLED_CELLS = 5_000
 
 
 class Push:
@@ -28,7 +28,7 @@ class Push:
     so that the square is the work that it does on the flow.
 
     The stress that drives a secondary flow does no such work. So outside a plane flow the whole
-    tensor follows, at a small weight and on a sample of the cells.
+    tensor follows, on a sample of the cells.
     """
 
     def __init__(self, baseline: Baseline, mesh: Mesh, cells: Ints) -> None:
@@ -46,7 +46,7 @@ class Push:
         stride = 1 + len(cells) // _SAMPLED_CELLS
         sample = slice(0) if mesh.two_dimensional else slice(None, None, stride)
         self._sample = cells[sample]
-        self._sample_weights = (2 * _SECONDARY * np.sqrt(stride) * self._k * weights)[sample]
+        self._sample_weights = (2 * np.sqrt(stride) * self._k * weights)[sample]
 
     def __call__(self, correction: Correction) -> Floats:
         """bDelta is a stress itself. With R it also changes k, and so the stress that SST has."""
