@@ -23,7 +23,8 @@ from eddyband.model.live.trained import Mode
 _SHAPES = 3  # modes beside the gain, friction and the quadratic stress. Each costs a solve.
 # Each size is bounded by what a closure can be asked for. At two sigma below the centre the gain
 # stays above -0.6. Friction moves a channel by up to 2.5%, as far as SST is from the DNS.
-_GAIN, _FRICTION, _QUADRATIC = (0.3, 0.8), (0.01, 0.013), (0.03, 0.15)
+# With 0.08 more of the quadratic stress, a train of spurious rolls fills a wide duct.
+_GAIN, _FRICTION, _QUADRATIC = (0.3, 0.8), (0.01, 0.013), (0.03, 0.05)
 _OF_SHAPES = (0.1, 3.0)  # times the scatter of the flows' best fits
 # One sigma of the prior of a flow's best fit: of a constant, and of a trend along a feature.
 _OF_CONSTANT, _OF_TREND = 0.1, 0.03
@@ -53,7 +54,7 @@ def fit_modes(centre: Coefficients, flows: Sequence[MappedFlow[LiveMap]]) -> tup
     """The gain first. With one family nothing can be left out, and each has its largest size."""
     is_quadratic = np.arange(centre.weights.shape[1]) == QUADRATIC
     constant = np.zeros_like(centre.weights)
-    constant[0, QUADRATIC] = 1
+    constant[0, QUADRATIC] = -1  # the side that is solved first is the one without rolls
     modes = [
         Mode("gain", centre.weights * ~is_quadratic),
         Mode("friction", 0 * constant, friction=1.0),
