@@ -12,6 +12,7 @@ min_version("9.27")
 include: "rules/common.smk"
 include: "rules/cases.smk"
 include: "rules/baseline.smk"
+include: "rules/own.smk"
 include: "rules/closure.smk"
 include: "rules/learn.smk"
 include: "rules/refine.smk"

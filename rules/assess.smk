@@ -3,7 +3,8 @@
 from eddyband.dag.study_plan import Planner
 from eddyband.assess.rows import TABLES
 
-PLAN = Planner(CONFIG, can_invert, lambda flow, setting: best_possible(flow, setting), is_gap)
+is_converted = lambda flow: flow not in TURNED and bool(ORIGINS[flow].own_model)
+PLAN = Planner(CONFIG, can_invert, lambda *pair: best_possible(*pair), is_gap, is_converted)
 study_flows = lambda wildcards: PLAN.names(wildcards.study)
 
 

@@ -10,6 +10,7 @@ from eddyband.dag import polar_plan
 from eddyband.dag.configure import first_start, is_live, live_settings, region_of, workflow_config
 from eddyband.dag.fingerprint import fingerprint, needs_openfoam
 from eddyband.dag.resources import DESIGNED_SOLVES, SolverJobs, design_memory, sized
+from eddyband.dag.route_plan import own_flows
 from eddyband.dag.start import machine_of, prepare_jobs, openfoam_release
 from eddyband.decide.steps import is_a_gap
 from eddyband.ensemble.group_file import repairs
@@ -22,11 +23,13 @@ CONFIG = workflow_config(ROOT, config, Path(workflow.basedir))
 STUDIES = [name for name in CONFIG.studies if "@" not in name]  # the others are implied
 TURNED = polar_plan.turned_flows(CONFIG)
 prepare_jobs(CONFIG.openfoam_setup)
+OWN = own_flows(CONFIG)
 
 machine = cache(lambda: machine_of(workflow))
 is_planar = cache(lambda flow: ORIGINS[flow].planar)
-CORRECTED = SolverJobs(CONFIG.solver, is_planar, CONFIG.ranks)
-UNCORRECTED = SolverJobs("auto", is_planar, CONFIG.ranks)
+suits_newton = lambda flow: flow.partition("@")[0] not in OWN and is_planar(flow)
+CORRECTED = SolverJobs(CONFIG.solver, suits_newton, CONFIG.ranks)
+UNCORRECTED = SolverJobs("auto", suits_newton, CONFIG.ranks)
 
 
 wildcard_constraints:
@@ -61,7 +64,7 @@ def keys(section, *names):
 
 
 SOLVE_KEYS = keys(CONFIG.convergence, "tolerance", "simple_tolerance", "simple_iterations")
-SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d")
+SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d", "settling")
 
 
 def flow_rate_reference(wildcards):

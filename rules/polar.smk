@@ -37,7 +37,6 @@ checkpoint sweep_to_angle:
         code=code("sweep_to_angle"),
         angle=lambda w: parts_of_flow(w.flow)[2],
         gain=lambda w: polar_setting(w).gain,
-        allow_code=CONFIG.allow_code,
         solver=CONFIG.solver,
         convergence=SOLVE_KEYS,
     script:

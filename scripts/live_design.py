@@ -3,7 +3,8 @@ from pathlib import Path
 
 from eddyband.dag.job import job, solve_options
 from eddyband.dag.provenance import checksum
-from eddyband.ensemble.live.setting import applied_model
+from eddyband.ensemble.live.setting import applied_model, on_physics
+from eddyband.ensemble.live.solvers import live_solver
 from eddyband.ensemble.live.solving import Kept, solve_design
 from eddyband.fields import Baseline
 from eddyband.geometry.survey import Given, Survey
@@ -12,12 +13,13 @@ from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation
 
 with job(globals()) as smk:
-    model, centre = applied_model(smk.input.model, smk.params.gain), Member.load(smk.input.centre)
+    baseline, centre = Baseline.load(smk.input.baseline), Member.load(smk.input.centre)
+    model = on_physics(applied_model(smk.input.model, smk.params.gain), baseline)
     # Without the config's scales and probes, so that a change of those solves nothing again.
     given = Given.read({}, smk.input.summary)
-    survey = Survey(Mesh.load(smk.input.mesh), Baseline.load(smk.input.baseline).state, given)
+    survey = Survey(Mesh.load(smk.input.mesh), baseline.state, given)
     context = f"{checksum(Path(smk.input.centre))} {sorted(smk.params.items())}"
     kept = Kept(Path(smk.output.design).with_name(".designing"), context)
-    with Propagation(**solve_options(smk)).opened() as solver:
+    with live_solver(Propagation(**solve_options(smk))) as solver:
         solve_design(solver, model, survey, centre, kept).save(smk.output.design)
     shutil.rmtree(kept.folder, ignore_errors=True)

@@ -68,7 +68,7 @@ def test_the_fields_of_a_solution_are_what_it_has_beyond_sst(unchanged):
     with flow.propagation().opened() as solver:
         session = solver.session
         state = solution(solver, flow.baseline.state, closure)
-        added = action_of(session, state, closure).fields.b_delta
+        added = action_of(cells_of(session, state, closure), state, closure).fields.b_delta
         session.set_correction(Correction.zero(session.cells))
         of_sst = session.state(state.forcing).anisotropy
     assert rms(state.anisotropy - of_sst - added) < 1e-3 * rms(added)

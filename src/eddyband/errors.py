@@ -7,3 +7,7 @@ class EddybandError(Exception):
 
 class NoSolutionError(EddybandError):
     """The case is sound, but no route reached a steady solution."""
+
+
+class UntreatedError(EddybandError):
+    """The import cannot treat something in a case, which the case's own solver may well have."""

@@ -11,6 +11,12 @@ import numpy as np
 from eddyband.arrays import Bools, Floats, packed
 from eddyband.record import Record
 
+#: The fields of a `FlowState` that are divided by its `density`.
+KINEMATIC = (
+    *("p", "wall_shear", "wall_pressure", "wall_traction"),
+    *("opening_flux", "opening_total_pressure"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class FlowState(Record):
@@ -29,6 +35,18 @@ class FlowState(Record):
     wall_traction: Floats | None = None  #: (w, 3) the whole viscous force per area, normal part too
     opening_flux: Floats | None = None  #: (o,) volume flow out of each face of `Mesh.openings`
     opening_total_pressure: Floats | None = None  #: (o,) p + |U|^2 / 2
+    # Only a case's own solver gives the rest.
+    #: Of a compressible flow: the one density by which its pressures, stresses and mass flows are
+    #: divided, so that they are kinematic too.
+    density: float | None = None
+    T: Floats | None = None  #: (n,)
+    wall_T: Floats | None = None  #: (w,)
+    wall_heat_flux: Floats | None = None  #: (w,) into the fluid, in the case's units
+    wall_conductivity: Floats | None = None  #: (w,) the laminar one, likewise
+    opening_T: Floats | None = None  #: (o,)
+    monitors: Floats | None = (
+        None  #: the values of `Baseline.monitors`; NaN for one that is lacking
+    )
 
     @property
     def stress(self) -> Floats:
@@ -56,6 +74,9 @@ class Baseline(Record):
     #: (n,) the size of the kinematic stress on the nearest no-slip wall. None if it is not known.
     wall_stress: Floats | None = None
     route: str = ""  #: by which it was reached; see `solve.routes`
+    #: The name and the column of each time series that the case's function objects write.
+    monitors: tuple[tuple[str, ...], ...] = ()
+    physics: tuple[str, ...] = ()  #: such as "heat": what the flow has beyond simpleFoam's
 
     @property
     def relative_U(self) -> Floats:
@@ -101,6 +122,7 @@ class Coefficients:
     friction: float = 0.0  #: the logarithm of a factor on nut where the shield is shut
     #: (n, 4) added to each cell's outputs. Sensitivities are taken with respect to these.
     offsets: Floats | None = None
+    prandtl: float = 0.0  #: the logarithm of a factor on the turbulent Prandtl number
 
     def scaled(self, gain: float) -> Self:
         return replace(self, weights=gain * self.weights, friction=gain * self.friction)

@@ -18,6 +18,8 @@ MESH = FLOW + "/mesh.npz"
 REFERENCE = FLOW + "/reference.npz"
 BASELINE_CASE = FLOW + "/baseline"
 BASELINE = FLOW + "/baseline.npz"
+#: The solution with the turbulence model that SST has replaced.
+OWN_MODEL = FLOW + "/own_model.npz"
 MASK = FLOW + "/mask.npz"
 FEATURES = FLOW + "/features_{feature_set}.npz"
 INVERSION = FLOW + "/inversion.npz"

@@ -15,7 +15,7 @@ from eddyband.model.shipped import SHIPPED, model_path
 def apply(
     case: str | Path, out: str | Path, model: str | Path = "live", gain: float = 1.0
 ) -> tuple[str, ...]:
-    """Copy a kOmegaSST case to the new folder `out`, where its own solver runs the closure.
+    """Copy a RANS case to the new folder `out`, where its own solver runs the closure.
 
     `gain` scales the whole correction. Nothing is solved. Returns notices for the user.
     """

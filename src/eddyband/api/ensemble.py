@@ -21,6 +21,8 @@ from eddyband.ensemble.statistics import Statistics
 from eddyband.errors import EddybandError
 from eddyband.fields import Baseline, Correction
 from eddyband.foam.live_case import export_live_case
+from eddyband.foam.own.exporting import export_own_case
+from eddyband.foam.own.setup import is_own
 from eddyband.foam.result_cases import export_case
 from eddyband.geometry.survey import Given, Survey
 from eddyband.mesh import Mesh
@@ -95,7 +97,7 @@ class Ensemble:
         return self._live.correction(index) if self._live else read_correction(self.folder, index)
 
     def export(self, target: str | Path, index: int | None = None) -> None:
-        """Write a case that simpleFoam runs, with a member's correction or the mean.
+        """Write a case that a stock solver runs, with a member's correction or the mean.
 
         It starts from that solution, or from the baseline if the solve failed.
         """
@@ -104,7 +106,12 @@ class Ensemble:
             raise EddybandError(f"{target} exists, and is never overwritten. Name a new folder.")
         case, correction = self._path(paths.BASELINE_CASE), self.correction(index)
         state = self.member(index).state or self.baseline.state
-        if self._live:
+        if self._live and is_own(case):
+            start = self._live.design.start_for(self._live.amplitudes(index)).member.restart
+            export_own_case(
+                case, target.resolve(), self._live.coefficients(index), correction, start
+            )
+        elif self._live:
             coefficients = self._live.coefficients(index)
             export_live_case(case, target.resolve(), coefficients, correction, state)
         else:

@@ -12,15 +12,19 @@ from eddyband.assess.named_rows import (
     probe_rows,
     separation_rows,
 )
+from eddyband.assess.own_model import own_answers
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
 from eddyband.assess.sampling_error import sampling_freedom, sigma_factor
-from eddyband.geometry.quantities import ALL, AXIAL, STREAMWISE, Gauges, name_of
+from eddyband.geometry.names import ALL, name_of
+from eddyband.geometry.quantities import AXIAL, STREAMWISE, Gauges
 
 _MOST = 0.5  # fraction of the members that must have a point on a body, if plain SST lacks it
 _AT_THE_ORIGIN = 1e-3  # x/H of an edge
 _DIFFUSER = 1.1  # the least ratio of the areas at which the recovery of pressure is an answer
 _SIGMAS_OF_95 = 1.96
+_MOST_HEATED, _FIXED = 3, 2e-3
+_OF_HEAT = {"Nu": "Nusselt number", "q": "Mean heat flux", "Twall": "Mean temperature"}
 
 
 def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
@@ -30,6 +34,8 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     totals = {row["quantity"]: row for row in forces if row["patch"] == ALL}
 
     def total(quantity: str, label: str) -> list[Row]:
+        if flow.baseline.state.density:
+            label = label.removesuffix(" / density")
         return [totals[quantity] | {"label": label}] if quantity in totals else []
 
     # A wedge's forceCoeffs must name a direction of lift, but the slices' lifts cancel.
@@ -55,8 +61,27 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
         rows += total("Cpr", "Pressure recovery Cpr")
     splits = [row for row in forces if row["quantity"] == "split"]
     rows += [row | {"label": f"Share of the flow by {row['patch']}"} for row in splits]
-    for row in (*rows, *_probes(flow, ensemble)):
-        yield _answer(ensemble, row)
+    first = total("torque", "Torque / density") + total("power", "Power / density")
+    if "heat" in flow.baseline.physics:
+        first += [*_of_heated_walls(forces), *total("Tout", "Outlet temperature")]
+    if first and flow.survey.closed:  # it has no upstream and downstream
+        rows = []
+    own = own_answers(flow)
+    for row in (*first, *rows, *_probes(flow, ensemble)):
+        value = own.get(row["name"])
+        yield _answer(ensemble, row | {"own": value and value - row.get("origin", 0)})
+
+
+def _of_heated_walls(forces: list[Row]) -> Iterator[Row]:
+    """Those that pass the most heat."""
+    flows = {row["patch"]: abs(row["mean"]) for row in forces if row["quantity"] == "Q"}
+    for patch in sorted(flows, key=lambda patch: -flows[patch])[:_MOST_HEATED]:
+        own = {row["quantity"]: row for row in forces if row["patch"] == patch}
+        # Where the flux is given, the wall's temperature is the answer.
+        is_given = own["q"]["std"] < _FIXED * abs(own["q"]["mean"])
+        wanted = ("Nu", "Twall" if is_given else "q")
+        for quantity in (each for each in wanted if each in own):
+            yield own[quantity] | {"label": f"{_OF_HEAT[quantity]} of {patch}"}
 
 
 def answer_labels(flow: FlowResults, ensemble: EnsembleResults) -> dict[str, str]:
@@ -82,7 +107,8 @@ def _main_bubble(flow: FlowResults, ensemble: EnsembleResults) -> list[Row]:
     if rows and edge and abs(edge) > _AT_THE_ORIGIN:
         positions = rows[0].keys() & {"baseline", "mean", "hf", "limits", "low", "high"}
         from_edge = {column: rows[0][column] - edge for column in positions}
-        rows.append(rows[0] | from_edge | {"label": "Reattachment behind the edge / H"})
+        label = "Reattachment behind the edge / H"
+        rows.append(rows[0] | from_edge | {"label": label, "origin": edge})
     return rows
 
 

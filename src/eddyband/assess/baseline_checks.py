@@ -10,7 +10,8 @@ from eddyband.arrays import Floats
 from eddyband.assess.rows import Row
 from eddyband.fields import Reference
 from eddyband.geometry.bubble import find_bubble
-from eddyband.geometry.quantities import Gauges, parts_of
+from eddyband.geometry.names import parts_of
+from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
 from eddyband.observe.flow_data import FlowData
 from eddyband.observe.flow_inputs import FlowInputs

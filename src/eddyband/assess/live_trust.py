@@ -9,7 +9,7 @@ from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
 from eddyband.ensemble.interpolation import Interpolation, Regime
 from eddyband.ensemble.separations import POINTS
-from eddyband.geometry.quantities import parts_of
+from eddyband.geometry.names import parts_of
 from eddyband.text import listed
 
 _OUTSIDE = 0.05  # of the corrected cells
@@ -22,12 +22,19 @@ _WORDS = {
     "Cf": "the mean Cf",
     "Cpr": "the pressure recovery",
     "split": "the split of the flow",
+    "torque": "the torque",
+    "power": "the power",
+    "q": "the heat flux",
+    "Twall": "a wall's temperature",
+    "Tout": "the outlet's temperature",
 }
 
 
 def doubts_of_a_live_run(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[str]:
     found, prediction = ensemble.statistics.interpolation, ensemble.prediction
     assert found
+    if physics := flow.baseline.physics:
+        yield f"the model learned nothing of {listed(physics, 'or')}, which this flow has"
     if ensemble.plan.gain != 1:
         yield f"the correction is applied with a gain of {ensemble.plan.gain:g}"
     # A shield that is shut nearly everywhere leaves a few cells, which say nothing of the flow.

@@ -10,7 +10,8 @@ from eddyband.assess.rows import SIGMA_COLUMNS, Row
 from eddyband.ensemble.moments import Estimate
 from eddyband.ensemble.separations import POINTS
 from eddyband.geometry.bubble import Bubble, main_bubble
-from eddyband.geometry.quantities import PROBED, Gauges, name_of, parts_of
+from eddyband.geometry.names import MONITOR, name_of, parts_of
+from eddyband.geometry.quantities import PROBED, Gauges
 from eddyband.observe.measured_bubble import hf_bubble
 
 
@@ -21,9 +22,16 @@ def force_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     friction = {name_of("Cf"): float(np.concatenate(taps).mean())} if taps and uniform else {}
     for name in ensemble.statistics.quantities:
         quantity, place = parts_of(name)
-        if quantity not in (*POINTS, *PROBED):
+        if quantity not in (*POINTS, *PROBED, MONITOR):
             hf = (friction | flow.measured.forces).get(name)
             yield {"patch": place, "quantity": quantity, **_columns(ensemble, name), "hf": hf}
+
+
+def monitor_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
+    """Each column that the case's function objects wrote in every solve."""
+    for index, (name, column) in enumerate(flow.baseline.monitors):
+        if estimate := ensemble.statistics.quantities.get(name_of(MONITOR, str(index))):
+            yield vars(estimate) | {"name": name, "column": column, "sigma": estimate.std}
 
 
 def _columns(ensemble: EnsembleResults, name: str) -> Row:
@@ -53,7 +61,7 @@ def probe_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
         "hf": at_probes(reference.U, reference.k) if reference and flow.hf_on_cells else {},
     }
     for index, place in enumerate(flow.survey.given.probes):
-        for quantity in PROBED:
+        for quantity in PROBED[: -1 if flow.baseline.state.T is None else None]:
             yield {
                 "probe": index + 1,
                 **dict(zip("xyz", place, strict=True)),
@@ -120,12 +128,14 @@ def bubble_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
 def wall_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     """A row for each face of each wall line."""
     survey, walls, mean = flow.survey, flow.mesh.walls, ensemble.statistics.mean
-    columns = dict(zip("xyz", walls.centres.T, strict=True))
-    for name, of in (("Cf", survey.friction), ("Cp", survey.pressure)):
+    columns: Row = dict(zip("xyz", walls.centres.T, strict=True))
+    for name, of in survey.on_walls.items():
         columns[name] = of(mean)
         for band, sigma in ensemble.sigmas(name).items():
             columns[f"{name}_{SIGMA_COLUMNS[band]}"] = sigma
         columns[f"{name}_baseline"] = of(survey.state)
+    if mean.wall_T is not None:
+        columns |= {"T": mean.wall_T, "T_baseline": survey.state.wall_T}
     for line in survey.lines:
         along = {"s": line.s / flow.length, "x_over_H": line.x / flow.length}
         if line.on_body and survey.body:

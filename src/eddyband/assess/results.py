@@ -1,7 +1,9 @@
 """A flow's results, loaded for its tables and figures."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -80,6 +82,12 @@ class FlowResults(FlowData):
     def ensembles(self) -> Iterator[EnsembleResults]:
         """One at a time, so that memory does not grow with the study."""
         return map(EnsembleResults.load, self.plan.ensembles)
+
+    @property
+    def own_model(self) -> str:
+        """The turbulence model that SST has replaced, if any."""
+        path = self.plan.case_summary
+        return str(json.loads(Path(path).read_bytes()).get("own_model", "")) if path else ""
 
     @property
     def axis_name(self) -> str:

@@ -25,7 +25,8 @@ _COLUMNS = {
     "flow_features": "setting flow quantity mean std baseline hf best_possible calibrated_std "
     "members length hf_label magnification low high",
     "answers": "setting flow label baseline mean sigma band hf members hf_label checked "
-    "sigma_high low high",
+    "sigma_high low high own",
+    "monitors": "setting flow name column baseline mean sigma low high",
     "trust": "setting flow verdict sentence members converged averaged failed averaging_error "
     "spread design magnification checked designed_solves interpolation_error",
     "regimes": "setting flow regime odds quantity mean",
@@ -35,7 +36,7 @@ _COLUMNS = {
     "separations": "setting flow patch wall bubble quantity mean std baseline members mean_xc "
     "std_xc baseline_xc calibrated_std calibrated_std_xc magnification low high",
     "walls": "setting flow patch wall x y z s x_over_H x_over_c Cf Cf_std Cf_baseline Cp Cp_std "
-    "Cp_baseline Cf_calibrated_std Cp_calibrated_std magnification",
+    "Cp_baseline Cf_calibrated_std Cp_calibrated_std magnification q q_std q_baseline T T_baseline",
     "probes": "setting flow probe x y z quantity mean std calibrated_std baseline hf hf_label "
     "magnification low high",
     "widths": "setting flow region quantity band width members model corrections gain noise "
@@ -45,7 +46,7 @@ _COLUMNS = {
     "novelty_error": "setting flow quantity bin novelty scaled_rmse cells hf_label",
     "flows": "flow title source cells mask_cells length velocity reynolds domain_x domain_y "
     "steepest_slope periodic flow_rate synthetic hf_label kind chord area drag_direction "
-    "lift_direction force_patches baseline_route",
+    "lift_direction force_patches baseline_route density own_model",
     "inversion": "flow iterations negative_k unrealizable unsettled k_deficit_median "
     "k_deficit_p95 b_delta_median b_delta_p95 hf_label",
     "basis": "flow tensors r2 hf_label",
@@ -80,6 +81,7 @@ _TEXT = (
     *("setting", "flow", "model", "before", "after", "training_flows", "family"),
     *("title", "source", "cause", "hf_label", "patch", "wall", "label", "sentence"),
     *("drag_direction", "lift_direction", "force_patches", "against", "case", "table"),
+    *("name", "column", "own_model"),
 )
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^(?=[-=+@\t\r'])")

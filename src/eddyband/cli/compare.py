@@ -12,7 +12,7 @@ from eddyband.cli.lines import decision_lines, folder_lines
 from eddyband.cli.out_folder import OWN_NAMES, OutFolder
 from eddyband.cli.predict import results_of, vet
 from eddyband.cli.progress import Lines
-from eddyband.cli.request import STUDY, Request
+from eddyband.cli.request import STUDY, Request, suits_newton
 from eddyband.cli.runner import WorkflowError, run_workflow
 from eddyband.errors import EddybandError
 from eddyband.foam.build import library_path
@@ -28,7 +28,7 @@ def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None
     titles = {_flow_name(name): name for name in names}
     designs = dict(zip(titles, [first, *map(_without_tables, others)], strict=True))
     cases = {flow: vet(request, out, "compare") for flow, request in designs.items()}
-    lines, planar = Lines(titles), all(case["planar"] for case in cases.values())
+    lines, planar = Lines(titles), all(map(suits_newton, cases.values()))
     if first.tables:
         lines.note(f"The tables are taken to be of {names[0]}, the first design.")
     library_path()
@@ -38,7 +38,9 @@ def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None
         if len(flows) > 1:
             title = f"Designs against {titles[flows[0]]}"
             studies[STUDY] = first.study(title, flows, kind="compare", figures="none", **goal)
-        entries = {flow: designs[flow].flow | {"title": titles[flow]} for flow in flows}
+        entries = {
+            flow: designs[flow].flow_of(cases[flow]) | {"title": titles[flow]} for flow in flows
+        }
         out.configure(first.config(planar, entries, studies))
         run_workflow(out.work, studies, first.cores, lines, keep_going=True)
 

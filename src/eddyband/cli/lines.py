@@ -11,12 +11,12 @@ from eddyband import paths
 from eddyband.geometry.force_scales import coefficient_entry, spelled
 from eddyband.geometry.survey import Survey
 from eddyband.observe.measured import Profile
-from eddyband.report.answer_text import Answer, members_text
+from eddyband.report.answer_text import Answer, members_text, number_form
 from eddyband.report.cuts import measured_stations
 from eddyband.report.decision import Decision
 from eddyband.text import abridged
 
-_LABEL, _WIDTH = 14, 100
+_LABEL, _WIDTH, _MOST_MONITORS = 14, 100, 8
 _WHERE = {"full": "cells", "points": "points", "wall": "points on walls"}
 _HARM = 1.02  # of SST's error: less than this is no news
 _KINDS = {
@@ -32,9 +32,10 @@ def case_lines(case: Mapping[str, Any]) -> str:
     shape = "in one layer" if case["planar"] else "in three dimensions"
     if case["two_dimensional"]:
         shape = f"in the {case['plane']} plane"
-    driven = f", driven by {case['forcing']}" if case["forcing"] else ""
+    about = f"run by {case['application']}" if "application" in case else f"nu {case['nu']:.4g}"
+    driven = f", driven by {case['forcing']}" if case.get("forcing") else ""
     return _table(
-        Case=f"{case['cells']:,} cells {shape}, time {case['time']}, nu {case['nu']:.4g}{driven}",
+        Case=f"{case['cells']:,} cells {shape}, time {case['time']}, {about}{driven}",
         Walls=abridged(case["walls"]),
     )
 
@@ -93,7 +94,7 @@ def result_lines(out: Path) -> str:
         ParaView=str(next(out.glob("*.foam"))),
         **({"Model": str(model)} if (model := out / "model.npz").exists() else {}),
     )
-    return "\n\n".join([_answer_table(answers), *_score_table(out), rest])
+    return "\n\n".join([_answer_table(answers), *_monitor_table(out), *_score_table(out), rest])
 
 
 def decision_lines(out: Path) -> str:
@@ -115,14 +116,31 @@ def folder_lines(out: Path, folders: Sequence[str]) -> str:
 
 
 def _answer_table(answers: list[Answer]) -> str:
-    rows = [["", "SST", "Corrected", "Reference", "Band (one sigma)"]]
     sigmas = [each.plus_minus.replace("±", "+-") for each in answers]
-    for each, sigma in zip(answers, sigmas, strict=True):
-        band = f"{sigma.ljust(max(map(len, sigmas)))}  {each.band}"
-        rows.append([each.label, each.baseline, each.mean, each.hf, band])
-    if not any(answer.hf for answer in answers):
-        rows = [[*values, band] for *values, _, band in rows]
-    return _aligned(rows)
+    width = max(map(len, sigmas), default=0)
+    columns = {
+        "": [each.label for each in answers],
+        "Your model": [each.own for each in answers],
+        "SST": [each.baseline for each in answers],
+        "Corrected": [each.mean for each in answers],
+        "Reference": [each.hf for each in answers],
+        "Band (one sigma)": [
+            f"{s:<{width}}  {a.band}" for s, a in zip(sigmas, answers, strict=True)
+        ],
+    }
+    shown = ([name, *cells] for name, cells in columns.items() if any(cells) or not answers)
+    return _aligned([list(row) for row in zip(*shown, strict=True)])
+
+
+def _monitor_table(out: Path) -> Iterator[str]:
+    monitors, rows = _rows(out, "monitors"), [["Your monitors", "SST", "Corrected", "One sigma"]]
+    for row in monitors[:_MOST_MONITORS]:
+        numbers = {key: float(row[key]) for key in ("baseline", "mean", "sigma")}
+        baseline, mean, sigma = (format(each, number_form(numbers)) for each in numbers.values())
+        rows.append([f"{row['name']}: {row['column']}", baseline, mean, f"+- {sigma}"])
+    if monitors:
+        rest = f"\n{out / 'tables/monitors.csv'} has all {len(monitors)}."
+        yield _aligned(rows) + rest * (len(monitors) > _MOST_MONITORS)
 
 
 def _score_table(out: Path) -> Iterator[str]:

@@ -136,12 +136,13 @@ def _predict_options(
     add("--reference-label", metavar="TEXT", help="what the report calls it (default: reference)")
 
     add = parser.add_argument_group("solving").add_argument
-    add("--solver", type=str.lower, choices=get_args(SolverName), help="default: auto")
+    own = "own runs CASE with its own solver (default: auto)"
+    add("--solver", type=str.lower, choices=get_args(SolverName), help=own)
     ranks = values.whole(1, MAX_RANKS)
-    add("--ranks", metavar="N", type=ranks, help="MPI ranks of a solve by simple (default: chosen)")
+    add("--ranks", metavar="N", type=ranks, help="MPI ranks of each solve (default: chosen)")
     add("--seed", metavar="N", type=values.whole(0), help="seeds the members (default: 0)")
     add("--max-failed", metavar="PART", type=values.fraction, help="of members (default: 0.05)")
-    add("--allow-code", action="store_true", help="run code that CASE carries")
+    add("--allow-code", action="store_true", help="run code and libraries that CASE carries")
 
 
 def _apply_options(parser: argparse.ArgumentParser) -> None:

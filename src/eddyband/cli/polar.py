@@ -7,7 +7,7 @@ from eddyband.cli.lines import case_lines, decision_lines, folder_lines
 from eddyband.cli.out_folder import OutFolder
 from eddyband.cli.predict import results_of, vet
 from eddyband.cli.progress import Lines
-from eddyband.cli.request import FLOW, STUDY, Request
+from eddyband.cli.request import FLOW, STUDY, Request, suits_newton
 from eddyband.cli.runner import run_workflow
 from eddyband.config.decisions import flow_at
 from eddyband.decide.steps import is_a_gap
@@ -31,8 +31,9 @@ def polar(request: Request, angles: Sequence[float]) -> None:
     folders = {flow_at(FLOW, STUDY, angle): f"{angle:g}" for angle in angles}
     lines = Lines({flow: f"{folder} degrees" for flow, folder in folders.items()})
     study = request.study(request.flow["title"], [FLOW], kind="polar", angles=angles)
+    flows = {FLOW: request.flow_of(case)}
     with out.claimed():
-        out.configure(request.config(case["planar"], {FLOW: request.flow}, {STUDY: study}))
+        out.configure(request.config(suits_newton(case), flows, {STUDY: study}))
         run_workflow(out.work, [STUDY], request.cores, lines)
         steps = {flow: out.work / paths.POLAR_STEP.format(flow=flow) for flow in folders}
         solved = [flow for flow, step in steps.items() if not is_a_gap(step)]

@@ -11,7 +11,7 @@ from eddyband.api.ensemble import Ensemble
 from eddyband.cli.lines import case_lines, decision_lines, result_lines, scale_lines
 from eddyband.cli.out_folder import OutFolder
 from eddyband.cli.progress import Display
-from eddyband.cli.request import FLOW, STUDY, Request
+from eddyband.cli.request import FLOW, STUDY, Request, suits_newton
 from eddyband.cli.runner import run_workflow
 from eddyband.config.decisions import taught
 from eddyband.config.keys import StudyKind
@@ -19,14 +19,15 @@ from eddyband.dag.configure import needs_live
 from eddyband.errors import EddybandError
 from eddyband.fields import Reference
 from eddyband.foam.build import library_path
-from eddyband.foam.importing.case import read_case
 from eddyband.foam.install import find_openfoam
 from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Given, Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.observe.measured import Measured, read_measured
+from eddyband.sources.importer import read_any_case
 from eddyband.sources.reference.case_fields import reference_files
 from eddyband.sources.reference.table import is_field, read_table
+from eddyband.sources.route import imported_summary, own_summary
 
 #: Rules that start only when the baseline is up to date.
 _AFTER_BASELINE = (
@@ -47,7 +48,9 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
     ensemble = Ensemble(out.work / folder)
     with out.claimed():
         study = request.study(request.flow["title"], [FLOW], kind=kind)
-        out.configure(request.config(case["planar"], {FLOW: request.flow}, {STUDY: study}))
+        out.configure(
+            request.config(suits_newton(case), {FLOW: request.flow_of(case)}, {STUDY: study})
+        )
 
         def before(rule: str) -> None:
             if rule in _AFTER_BASELINE:
@@ -58,7 +61,7 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
         # Notices are kept with the results, so that a resumed run shows them too.
         for notice in case["notices"]:
             display.note(notice)
-        if (request.ranks or 1) > 1 and request.method(case["planar"]) == "newton":
+        if (request.ranks or 1) > 1 and request.method(suits_newton(case)) == "newton":
             display.note(_ONE_RANK)
 
         @cache
@@ -107,12 +110,18 @@ def vet(request: Request, out: OutFolder, kind: StudyKind) -> dict[str, Any]:
     out.vet(request.case)
     if request.ranks and request.ranks > request.cores:
         raise EddybandError(f"--ranks {request.ranks} needs as many cores, not {request.cores}.")
-    if not isinstance(load_model(request.model), LiveModel) and kind != "predict":
-        raise EddybandError(needs_live(f"`{kind}`", request.model))
+    is_live = isinstance(load_model(request.model), LiveModel)
+    if not is_live and (kind != "predict" or request.solver == "own"):
+        what = "`--solver own`" if kind == "predict" else f"`{kind}`"
+        raise EddybandError(needs_live(what, request.model))
     if request.reference and not request.table:
         reference_files(request.case)
     for table in request.tables:
         read_table(Path(table["file"]), table)
     find_openfoam()
-    # The rule import_case has simpleFoam try the copy.
-    return read_case(request.case.resolve(), request.allow_code, trial=False).summary
+    # A rule has the solver try the copy.
+    case, allow_code = request.case.resolve(), request.allow_code
+    if request.solver in ("newton", "simple"):
+        return read_any_case(case, allow_code, trial=False).summary
+    imported = request.solver != "own" and imported_summary(case, allow_code, is_live)
+    return imported or own_summary(case, allow_code)

@@ -25,6 +25,9 @@ _SOLVING, _WRITING = "Solving the members", "Writing the tables, figures and rep
 _STEPS = {
     "import_case": "Importing the case",
     "baseline": "Converging the baseline",
+    "copy_case": "Copying the case, and trying its solver",
+    "own_baseline": "Going on with SST until the answers settle",
+    "own_model": "Taking the answers of the case's own model",
     "invert": "Inverting the reference",
     "predict": "Applying the model",
     "centre": "Solving for the mean correction",

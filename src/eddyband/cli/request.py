@@ -117,6 +117,10 @@ class Request:
             members=self.members,
         )
 
+    def flow_of(self, summary: Mapping[str, Any]) -> dict[str, Any]:
+        """With the route that the case was vetted for, so that planning need not read it again."""
+        return self.flow | {"route": "own" if "application" in summary else "imported"}
+
     def study(self, title: str, flows: Sequence[str], **keys: Any) -> dict[str, Any]:
         """An entry of `studies`."""
         entry = {"title": title, "flows": list(flows), "settings": [self.setting]}
@@ -152,6 +156,10 @@ class Request:
         if self.method(planar) == "simple":
             return 1
         return min(max(math.ceil(self.size(planar) / self.cores), _LEAST_GROUP), SAMPLES_PER_FILE)
+
+
+def suits_newton(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["planar"]) and "application" not in summary
 
 
 def _as_one_text(words: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ DEFAULT_MEMBERS = 100
 MAX_ANGLE = 40  #: degrees, of a polar. Beyond that no wing has a steady flow.
 
 CorrectionName = Literal["k_deficit", "b_delta"]
-SolverName = Literal["auto", "newton", "simple"]
+SolverName = Literal["auto", "newton", "simple", "own"]
 StudyKind = Literal["predict", "compare", "polar", "assimilate"]
 Vector = tuple[float, float, float]
 
@@ -84,6 +84,8 @@ class DataErrors(Keys):
 class Flow(Keys):
     source: str
     """A case folder, `benchmark:<case>` for a Closure Challenge case, or `template:<name>`."""
+    route: Literal["auto", "imported", "own"] = "auto"
+    """Our imported copy, or the case's own solver. `auto` follows `solver`, and reads the case."""
     reference: str | None = None
     """`fields`, the path of a table, `challenge:<case>`, `validation:<data>`, `twin`, or none."""
     reference_options: TableOptions = TableOptions()
@@ -181,7 +183,9 @@ class Convergence(Keys):
     simple_tolerance: PositiveFloat = 1e-7
     """`simple` stops when all of OpenFOAM's initial residuals are below this."""
     simple_iterations: Annotated[int, Field(ge=1)] = 10_000
-    """`simple` gives up after this many iterations."""
+    """`simple` and `own` give up after this many iterations."""
+    settling: Annotated[float, Field(gt=0, le=0.01)] = 5e-4
+    """`own` stops when the change still to come in its answers is below this fraction of them."""
     inversion_tolerance: PositiveFloat = 1e-6
     """The inversion stops when log omega changes by less than this."""
     inversion_iterations: Annotated[int, Field(ge=1)] = 1_000

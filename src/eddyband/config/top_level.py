@@ -32,9 +32,9 @@ class Config(Keys):
     data: str | None = None
     """Folder of the reference flows. EDDYBAND_DATA overrides it; without both they download."""
     solver: SolverName = "auto"
-    """`auto` takes `newton`, unless the case is 3D or the factorisation would not fit."""
+    """`auto` takes `newton`; `simple` in 3D or for lack of memory; `own` if no import can be."""
     ranks: Annotated[int, Field(ge=1, le=MAX_RANKS)] | None = None
-    """MPI ranks of each solve by `simple`. The default goes by the cells, cores and memory."""
+    """MPI ranks of each solve by `simple` or `own`. The default goes by the cells, cores and memory."""
     designed_members: Annotated[int, Field(ge=4, le=SAMPLES_PER_FILE)] = DESIGNED_MEMBERS
     """Size of the designed set of a 3D flow without `members`. If set, of any flow on `simple`."""
     members_per_job: Annotated[int, Field(ge=1)] | None = None

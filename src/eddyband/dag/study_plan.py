@@ -22,7 +22,7 @@ def flow_inputs(config: Config, name: str) -> FlowInputs:
     if flow.reference:
         files["reference"] = paths.REFERENCE
     return FlowInputs(
-        **flow.model_dump(exclude={"members", "family", "discharge"}),
+        **flow.model_dump(exclude={"members", "family", "discharge", "route"}),
         name=name,
         files={kind: path.format(flow=name) for kind, path in files.items()},
         case_summary=paths.CASE_SUMMARY.format(flow=name),
@@ -38,6 +38,7 @@ class Planner:
     can_invert: Callable[[str], bool]
     best_possible: Callable[[str, str], str]
     is_gap: Callable[[str], bool] = lambda _: False  #: of a flow that is an angle of a polar
+    is_converted: Callable[[str], bool] = lambda _: False  #: whether SST replaces a flow's model
 
     def pairs(self, study: str) -> list[tuple[str, str]]:
         return [pair for pair in self.config.studies[study].pairs if not self.is_gap(pair[0])]
@@ -128,6 +129,8 @@ class Planner:
             # The inverted corrections are what a frozen model is measured against.
             if any("best_possible" in each.files for each in ensembles):
                 plan.files["inversion"] = paths.INVERSION.format(flow=name)
+            if self.is_converted(name):
+                plan.files["own_model"] = paths.OWN_MODEL.format(flow=name)
             yield plan
 
 

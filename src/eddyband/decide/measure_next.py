@@ -15,7 +15,8 @@ from eddyband.decide.suggestions import VELOCITY_FIELD, Suggestion, Suggestions
 from eddyband.ensemble.band_terms import POINTS, shear_layer
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.statistics import LiveStatistics
-from eddyband.geometry.quantities import ALL, PROBED, parts_of
+from eddyband.geometry.names import ALL, parts_of
+from eddyband.geometry.quantities import PROBED
 from eddyband.model.live.lessons import Readings
 from eddyband.observe.observations import spread_over
 

@@ -11,7 +11,8 @@ from eddyband.arrays import Floats
 from eddyband.decide.solved import Solved, misfit_correlations, with_misfits
 from eddyband.decide.steps import Return, Step
 from eddyband.errors import EddybandError
-from eddyband.geometry.quantities import Gauges, name_of
+from eddyband.geometry.names import name_of
+from eddyband.geometry.quantities import Gauges
 
 COEFFICIENTS = ("Cl", "Cd", "Cm")
 GAP = "no steady solution"

@@ -4,24 +4,25 @@ import logging
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from eddyband.arrays import Floats
 from eddyband.decide.steps import Return, Start, Step
+from eddyband.ensemble.live.solvers import live_solver
 from eddyband.ensemble.live.solving import solve_centre
 from eddyband.errors import EddybandError, NoSolutionError
-from eddyband.fields import Correction
+from eddyband.fields import Baseline
 from eddyband.foam import turning
-from eddyband.foam.importing.case import Case
+from eddyband.foam.own.setup import is_own
 from eddyband.geometry.body import Body, find_body
 from eddyband.geometry.walls import wall_lines
 from eddyband.mesh import Mesh
 from eddyband.model.live.trained import LiveModel
-from eddyband.solve import routes
 from eddyband.solve.baseline import converge_baseline
+from eddyband.solve.by_own_solver import converge_own_baseline
 from eddyband.solve.propagation import Propagation
-from eddyband.solve.solver import Solve
 
 _log = logging.getLogger(__name__)
 
@@ -41,34 +42,34 @@ def body_in_free_air(mesh: Mesh) -> Body:
 
 
 def step_to(
-    angle: float, case: Case, mesh: Mesh, start: Start | None, model: LiveModel, to: Propagation
+    angle: float, case: Path, mesh: Mesh, start: Start | None, model: LiveModel, to: Propagation
 ) -> Step:
     """The converged case goes to `to.case`, which is an empty folder if SST has no solution."""
-    body, turned = body_in_free_air(mesh), turning.with_stream_at(case, mesh, angle)
-    by = angle - (start.angle if start else turning.angle_of_the_stream(mesh))
-    stored = {name: field.values for name, field in case.fields.items()}
-    fields = vars(start.baseline) if start else stored
-    turned = turning.starting_from(turned, fields | {"U": _turned(mesh, body, fields["U"], by)})
+    body, stream = body_in_free_air(mesh), turning.angle_of_the_stream(mesh)
+
+    def turned(U: Floats) -> Floats:
+        return _turned(mesh, body, U, angle - (start.angle if start else stream))
+
     baseline = None
     try:
         with tempfile.TemporaryDirectory() as scratch:
-            turned.write(imported := Path(scratch, f"the case at {angle:g} degrees"))
-            baseline = converge_baseline(
-                imported,
-                to.case,
-                to.convergence,
-                to.log,
-                mem_mb=to.mem_mb,
-                ranks=to.ranks,
-                is_a_guess=True,
-            )
-        near = replace(start.centre, U=_turned(mesh, body, start.centre.U, by)) if start else None
-        with to.opened() as solver:
+            copy = Path(scratch, f"the case at {angle:g} degrees")
+            turning.write_turned(case, copy, mesh, angle, start and start.baseline, turned)
+            baseline = _converged(copy, to)
+        near = replace(start.centre, U=turned(start.centre.U)) if start else None
+        with live_solver(to) as solver:
             return Step(angle, baseline, solve_centre(solver, model, baseline.state, near))
     except NoSolutionError as error:
         _log.warning("At %g degrees the polar has a gap. %s", angle, error)
         to.case.mkdir(exist_ok=True)
         return Step(angle, baseline, cause=str(error), passed_on=start)
+
+
+def _converged(copy: Path, to: Propagation) -> Baseline:
+    if is_own(copy):
+        return converge_own_baseline(copy, to, is_a_guess=True)
+    options: dict[str, Any] = {"mem_mb": to.mem_mb, "ranks": to.ranks, "is_a_guess": True}
+    return converge_baseline(copy, to.case, to.convergence, to.log, **options)
 
 
 def return_to(step: Step, beyond: Return, mesh: Mesh, model: LiveModel, on: Propagation) -> Return:
@@ -78,9 +79,8 @@ def return_to(step: Step, beyond: Return, mesh: Mesh, model: LiveModel, on: Prop
     if beyond.state is None:
         return Return(step.angle, step.centre.state)
     U = _turned(mesh, body_in_free_air(mesh), beyond.state.U, step.angle - beyond.angle)
-    with on.opened() as solver:
-        solve = Solve(solver, Correction.of_closure(model.centre, mesh.cells))
-        found = routes.first_that_counts(solve, routes.nearby(solve, replace(beyond.state, U=U)))
+    with live_solver(on) as solver:
+        found = solver.centre(model.centre, None, replace(beyond.state, U=U))
     return Return(step.angle, found.state or step.centre.state)
 
 

@@ -22,7 +22,9 @@ def updated(survey: Survey, design: Design, mean: Floats, covariance: Floats) ->
     model, root = design.model, np.linalg.cholesky(covariance)
     weights = np.tensordot(root.T, np.array([mode.weights for mode in model.modes]), axes=1)
     frictions = root.T @ [mode.friction for mode in model.modes]
-    modes = map(Mode, (mode.name for mode in model.modes), weights, frictions.tolist())
+    prandtls = root.T @ [mode.prandtl for mode in model.modes]
+    names = (mode.name for mode in model.modes)
+    modes = map(Mode, names, weights, frictions.tolist(), prandtls.tolist())
     misfit = _kept_misfit(survey, design, design.drawn, mean + design.drawn @ root.T)
     return replace(model, centre=model.member(mean), modes=tuple(modes), misfit=misfit)
 

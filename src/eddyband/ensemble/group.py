@@ -129,7 +129,7 @@ class Group:
         for values in (correction.k_deficit, correction.b_delta, correction.fade):
             digest.update(b"" if values is None else values.tobytes())
         if live := correction.live:
-            digest.update(live.numbers().tobytes())
+            digest.update(np.r_[live.numbers(), live.prandtl].tobytes())
         return digest.hexdigest()
 
     def _is_solved(self, index: int) -> bool:

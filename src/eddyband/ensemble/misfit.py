@@ -18,11 +18,15 @@ from eddyband.arrays import Floats
 from eddyband.ensemble.band_terms import POINTS, Terms, field_terms, offset, shear_layer, width
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline, FlowState, Mask
-from eddyband.geometry.quantities import PROBED, Gauges, name_of, parts_of
+from eddyband.geometry.names import name_of, parts_of
+from eddyband.geometry.quantities import PROBED, Gauges
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 
 FORCE = "force"
+#: No training flow has heat. By Reynolds's analogy, it takes the weights of momentum.
+_LIKE = {"Uz": "Uy", "T": "Ux", "q": "Cf"}
+_MAY_BE_GIVEN, _FIXED = ("Q", "q", "Twall", "Tout"), 1e-3
 _SAMPLED_FACES, _BLOCK = 1024, 4096  # bound the work and the memory on a large surface
 
 
@@ -33,7 +37,7 @@ def weights_key(name: str) -> str:
     """
     quantity, place = parts_of(name)
     if not place or quantity in POINTS:
-        return "Uy" if quantity == "Uz" else quantity
+        return _LIKE.get(quantity, quantity)
     return FORCE
 
 
@@ -67,20 +71,25 @@ def _in_cells(baseline: Baseline, mask: Mask, modes: Statistics) -> dict[str, Te
     layer, relative_k = shear_layer(mask, modes.mean)
     frozen = field_terms(baseline, mask, modes.mean, np.zeros(len(layer)))
 
+    def overall(spread: Floats) -> Floats:
+        return np.asarray(np.sqrt(relative_k * np.mean(spread[layer] ** 2)))
+
     def terms(like: str, spread: Floats) -> Terms:
-        overall = np.sqrt(relative_k * np.mean(spread[layer] ** 2))
         own = {name: term for name, term in frozen[like].items() if name != "novelty"}
-        return own | {"spread": spread, "overall_spread": overall}
+        return own | {"spread": spread, "overall_spread": overall(spread)}
 
     velocity, energy = terms("Ux", np.linalg.norm(modes.std.U, axis=1)), terms("k", modes.std.k)
-    return {"Ux": velocity, "Uy": velocity, "Uz": velocity, "k": energy, "uv": energy}
+    found = {"Ux": velocity, "Uy": velocity, "Uz": velocity, "k": energy, "uv": energy}
+    if (T := modes.std.T) is not None:
+        found["T"] = {"spread": T, "overall_spread": overall(T)}
+    return found
 
 
 def _on_walls(survey: Survey, modes: Statistics) -> dict[str, Terms]:
     """A change or a spread passes through zero where the error does not, so each comes as an RMS
     over the wall nearby too."""
     terms, areas = {}, survey.mesh.walls.areas
-    for name, of in (("Cf", survey.friction), ("Cp", survey.pressure)) if len(areas) else ():
+    for name, of in survey.on_walls.items() if len(areas) else ():
         values = of(modes.mean)
         local = {
             "level": np.abs(values),
@@ -135,6 +144,10 @@ def _of_forces(survey: Survey, modes: Statistics) -> dict[str, Terms]:
         if estimate and parts_of(name)[0] not in PROBED:
             assert estimate.mean is not None
             assert estimate.baseline is not None
+            assert estimate.std is not None
+            # What no mode moves, such as a wall's own temperature, is given and has no misfit.
+            is_given = parts_of(name)[0] in _MAY_BE_GIVEN and estimate.std < _FIXED * abs(level)
+            level = 0.0 if is_given else level
             terms[name] = force_terms(level, estimate.mean - estimate.baseline, estimate.std)
     return terms
 
@@ -144,8 +157,12 @@ def force_terms(level: Any, change: Any, spread: Any) -> Terms:
 
 
 def _about_its_datum(survey: Survey, state: FlowState) -> FlowState:
-    """So that the level of the pressure adds nothing to the force on an open wall."""
-    return replace(state, wall_pressure=survey.pressure(state) * survey.head)
+    """So that the level of the pressure or the temperature adds nothing. A monitor's is unknown."""
+    state = replace(state, wall_pressure=survey.pressure(state) * survey.head)
+    if heat := Gauges(survey).heat:
+        names, datum = ("T", "wall_T", "opening_T"), heat.datum(state)
+        state = replace(state, **{name: getattr(state, name) - datum for name in names})
+    return replace(state, monitors=None if state.monitors is None else 0 * state.monitors)
 
 
 def _at_probes(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
@@ -154,11 +171,10 @@ def _at_probes(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
         return {}
     points = Gauges(survey).probes
     columns = dict(zip(PROBED, points(sigmas["U"]).T, strict=False))
-    if "k" in sigmas:
-        columns["k"] = points(sigmas["k"])
+    columns |= {name: points(sigmas[name]) for name in ("k", "T") if name in sigmas}
     if "Cp" in sigmas:
         faces = cdist(np.array(survey.given.probes), survey.mesh.walls.centres).argmin(axis=1)
-        columns["p"] = sigmas["Cp"][faces] * survey.head
+        columns["p"] = sigmas["Cp"][faces] * survey.head * survey.density
     return {
         name_of(quantity, f"probe{number}"): abs(float(sigma))
         for quantity, values in columns.items()

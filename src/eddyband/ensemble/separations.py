@@ -13,7 +13,7 @@ import numpy as np
 from eddyband.ensemble.moments import Estimate
 from eddyband.fields import FlowState
 from eddyband.geometry.bubble import Bubble, find_bubbles, main_line, same_bubble
-from eddyband.geometry.quantities import name_of
+from eddyband.geometry.names import name_of
 from eddyband.geometry.survey import Survey
 from eddyband.geometry.walls import WallLine
 

@@ -63,6 +63,7 @@ class Statistics(Record):
     def sigmas(self) -> dict[str, Any]:
         """The members' spread of every field and quantity that can have a band, by its name."""
         found = {"U": self.std.U, "k": self.std.k, "Cf": self.friction_std, "Cp": self.pressure_std}
+        found |= {"T": self.std.T, "q": self.std.wall_heat_flux}
         named: dict[str, Any] = {point: getattr(self, point) for point in POINTS} | self.quantities
         found |= {name: each.std for name, each in named.items() if each}
         return {name: std for name, std in found.items() if std is not None} | self.in_frame_std
@@ -119,7 +120,8 @@ def gather(
     derived: dict[str, Moments] = defaultdict(Moments)
     outcomes, named = [], []
     for member in map(_checked, members):
-        outcomes.append(replace(member, state=None, uncertainty=None, windows=(), ended_with=None))
+        bare = replace(member, state=None, uncertainty=None, windows=(), ended_with=None)
+        outcomes.append(replace(bare, restart={}))
         if member.status == "failed" or not (state := member.state):
             continue
         solves = [member, centre] if centre and centre.windows else [member]
@@ -194,7 +196,7 @@ def _present(state: FlowState) -> dict[str, Any]:
 
 def _checked(member: Member) -> Member:
     """Whatever its status, a solution that is not finite has failed."""
-    state = member.state
+    state = member.state and replace(member.state, monitors=None)
     if member.status == "failed" or (
         state and all(np.isfinite(v).all() for v in _present(state).values())
     ):

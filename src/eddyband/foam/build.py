@@ -5,6 +5,7 @@ Make/options the include folders and the libraries that it needs.
 """
 
 # The solver includes cpp/live too, but that acts on no frozen model: see live_library.py.
+# depends on: cpp/arrays/**/*
 # depends on: cpp/closure/**/*
 # depends on: cpp/solver/**/*
 

@@ -70,19 +70,23 @@ def decomposed(session: Session, ranks: Ranks, log: Path) -> Iterator[Decomposit
 
 def partition(session: Session, count: int) -> Ints:
     """The rank of each cell: as in the user's case if that has so many ranks, or else by METIS."""
-    if session.cells < _FEWEST_CELLS * count:
-        raise EddybandError(f"{session.cells} cells are too few for {count} ranks. Lower `ranks`.")
+    check_ranks(session.cells, count)
     own = session.case / DECOMPOSITION
     parts = Scanner(own).array("label") if own.exists() else np.zeros(1, int)
     if parts.max() + 1 == count:
         logging.getLogger(__name__).info("The case's own decomposition is kept.")
     else:
-        parts = _by_metis(session.rows("neighbours", 2).astype(int), session.cells, count)
+        parts = by_metis(session.rows("neighbours", 2).astype(int), session.cells, count)
     # The first cell of rank 0 holds the pressure's reference, so it must be the mesh's first.
     return np.asarray((parts - parts[0]) % count)
 
 
-def _by_metis(neighbours: Ints, cells: int, count: int) -> Ints:
+def check_ranks(cells: int, count: int) -> None:
+    if cells < _FEWEST_CELLS * count:
+        raise EddybandError(f"{cells} cells are too few for {count} ranks. Lower `ranks`.")
+
+
+def by_metis(neighbours: Ints, cells: int, count: int) -> Ints:
     first, second = neighbours[neighbours[:, 0] != neighbours[:, 1]].T
     links = sparse.coo_array((np.ones(len(first), bool), (first, second)), (cells, cells))
     graph = sparse.csr_array(links + links.T)

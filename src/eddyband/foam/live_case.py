@@ -9,6 +9,7 @@ from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.foam.applying.copying import copy_whole
 from eddyband.foam.applying.installing import FOLDER, install_closure
 from eddyband.foam.applying.vetting import check_includes, vet
+from eddyband.foam.converting.case import convert
 from eddyband.foam.live_library import live_library
 from eddyband.foam.result_cases import EXPORT_ITERATIONS
 from eddyband.foam.session import open_case
@@ -30,8 +31,12 @@ def apply_closure(
     origin = f"It is a copy of {case.resolve().name}, with the model {model}."
     with whole(target) as copy:
         notices += copy_whole(case, copy)
-        install_closure(copy, properties, coefficients, gain, origin)
-    return notices
+        try:
+            converted = convert(copy)
+        except EddybandError as error:
+            raise EddybandError(str(error).replace(str(copy), str(case))) from None
+        install_closure(copy, properties, coefficients, gain, "\n".join([origin, *converted]))
+    return [*converted, *notices]
 
 
 def export_live_case(

@@ -15,6 +15,8 @@ from eddyband.errors import EddybandError
 from eddyband.fields import Correction, FlowState
 from eddyband.foam.build import library_path
 from eddyband.foam.install import find_openfoam
+from eddyband.foam.named_arrays import NamedArrays
+from eddyband.foam.own.setup import NEEDS_LIVE, is_own
 from eddyband.foam.tools import plain_path
 
 
@@ -29,7 +31,7 @@ def library() -> ctypes.CDLL:
     return ctypes.CDLL(str(library_path()), ctypes.RTLD_GLOBAL)
 
 
-class Session:
+class Session(NamedArrays):
     """Wraps cpp/solver/steadyFlow.H. Open one with `open_case`. It never writes to its case."""
 
     def __init__(self, case: Path) -> None:
@@ -52,10 +54,6 @@ class Session:
 
     def __setitem__(self, name: str, values: Floats | float) -> None:
         self[name][:] = np.ravel(values)
-
-    def rows(self, name: str, width: int) -> Floats:
-        """A copy of a field or result that has `width` components."""
-        return self[name].reshape(-1, width).copy()
 
     def run(self, operation: str) -> None:
         """An operation of cpp/solver/library.C that takes no arguments."""
@@ -105,20 +103,7 @@ class Session:
         anisotropy = self.rows("bDelta", 6) - (nut / k)[:, None] * strain
         if len(quadratic := self.rows("quadraticStress", 6)):
             anisotropy += quadratic / (2 * k[:, None])
-        return FlowState(
-            U=self.rows("U", 3),
-            p=self["p"].copy(),
-            k=k,
-            omega=self["omega"].copy(),
-            nut=nut,
-            anisotropy=anisotropy,
-            wall_shear=self.rows("wallShear", 3),
-            forcing=forcing,
-            wall_pressure=self["wallPressure"].copy(),
-            wall_traction=self.rows("wallTraction", 3),
-            opening_flux=self["openingFlux"].copy(),
-            opening_total_pressure=self["openingTotalPressure"].copy(),
-        )
+        return FlowState(**self.state_fields(), anisotropy=anisotropy, forcing=forcing)
 
     def _call(self, name: str, *arguments: object) -> None:
         function = getattr(library(), f"eddyband_{name}")
@@ -132,6 +117,8 @@ class Session:
 @contextmanager
 def open_case(case: Path) -> Iterator[Session]:
     """Load the latest time of a clean case."""
+    if is_own(case):
+        raise EddybandError(NEEDS_LIVE)
     with plain_path(case) as plain:
         session = Session(plain)
         try:

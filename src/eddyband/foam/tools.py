@@ -6,7 +6,7 @@ import re
 import signal
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -58,7 +58,13 @@ def plain_path(path: Path) -> Iterator[Path]:
 
 
 def run_tool(
-    name: str, *args: str | Path, case: Path, log: Path, check: bool = True, ranks: Ranks = ONE_RANK
+    name: str,
+    *args: str | Path,
+    case: Path,
+    log: Path,
+    check: bool = True,
+    ranks: Ranks = ONE_RANK,
+    variables: Mapping[str, str] | None = None,
 ) -> int:
     """Run an OpenFOAM program on `case`, append what it prints to `log`, and return its status.
 
@@ -69,7 +75,11 @@ def run_tool(
     program = foam.program(name)
     if program is None:
         raise EddybandError(f"The OpenFOAM in {foam.root} has no {name}. Install all its programs.")
-    command, environment, ending = [program], foam.environment, signal.SIGKILL
+    command, environment, ending = (
+        [program],
+        {**foam.environment, **(variables or {})},
+        signal.SIGKILL,
+    )
     if ranks.count > 1:
         command = [*ranks.command(environment), program, "-parallel"]
         environment, ending = ranks.environment(environment), signal.SIGTERM  # it passes this on

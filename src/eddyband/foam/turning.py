@@ -1,7 +1,9 @@
-"""An imported case with its free stream at another angle."""
+"""Our copy of a case, with its free stream at another angle."""
 
-from collections.abc import Mapping
+import shutil
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,11 @@ from scipy.spatial.transform import Rotation
 
 from eddyband.arrays import Bools, Floats
 from eddyband.errors import EddybandError
-from eddyband.foam.importing.case import Case
+from eddyband.fields import FlowState
+from eddyband.foam.own.restart import latest_time, put_state
+from eddyband.foam.reading.polymesh import read_mesh
+from eddyband.foam.reading.source import Source
+from eddyband.foam.reading.volfield import read_field
 from eddyband.mesh import Mesh
 
 _PRESCRIBED = ("value", "freestreamValue", "inletValue", "outletValue")
@@ -31,21 +37,28 @@ def turn(mesh: Mesh, degrees: float) -> Rotation:
     return Rotation.from_rotvec(degrees * mesh.frame.axes[2], degrees=True)
 
 
-def with_stream_at(case: Case, mesh: Mesh, angle: float) -> Case:
-    """Its start fields are as they were."""
+def write_turned(
+    case: Path,
+    target: Path,
+    mesh: Mesh,
+    angle: float,
+    start: FlowState | None,
+    turned: Callable[[Floats], Floats],
+) -> None:
+    """Our copy `case`, with its stream at `angle`. Its cells are those of `start`, U `turned`."""
     assert mesh.openings
-    rotation, U = turn(mesh, angle - angle_of_the_stream(mesh)), case.fields["U"]
+    shutil.copytree(case, target)
+    if start:
+        put_state(target, start)
+    path, rotation = latest_time(target) / "U", turn(mesh, angle - angle_of_the_stream(mesh))
+    U = read_field(Source(target), path, read_mesh(path.parent), "vector")
     conditions = dict(U.conditions)
     for patch in mesh.openings.names:
         values = conditions[patch].values
-        turned = {key: rotation.apply(np.array(values[key])) for key in values.keys() & _PRESCRIBED}
-        conditions[patch] = replace(conditions[patch], values=values | turned)
-    return replace(case, fields=case.fields | {"U": replace(U, conditions=conditions)})
-
-
-def starting_from(case: Case, values: Mapping[str, Floats]) -> Case:
-    fields = {n: replace(f, values=values[n].astype(float)) for n, f in case.fields.items()}
-    return replace(case, fields=fields)
+        new = {key: rotation.apply(np.array(values[key])) for key in values.keys() & _PRESCRIBED}
+        conditions[patch] = replace(conditions[patch], values=values | new)
+    replace(U, values=turned(U.values), conditions=conditions).write(path)
+    path.with_name("phi").unlink(missing_ok=True)
 
 
 def mesh_at(mesh: Mesh, angle: float) -> Mesh:

@@ -1,7 +1,6 @@
 """The named numbers that are taken from each solution: forces, losses and probes.
 
-A name is `quantity@place`, such as `Fx@lowerWall`, `Cd@all` or `Ux@probe1`. To add a quantity,
-yield it from a method of `Gauges`: its statistics and its row in a table follow.
+To add one, yield it from a method of `Gauges`: its statistics and its row in a table follow.
 """
 
 from collections.abc import Iterator
@@ -13,37 +12,27 @@ import numpy as np
 from eddyband.arrays import Bools, Floats
 from eddyband.errors import EddybandError
 from eddyband.fields import FlowState
+from eddyband.geometry.heat import Heat
+from eddyband.geometry.machines import drive, turning_rates
+from eddyband.geometry.names import MONITOR, Readings, name_of
 from eddyband.geometry.points import Points, bounds, locate
 from eddyband.geometry.survey import Survey, mean_total_pressure, wall_pressure
 
-ALL = "all"
 AXIAL = "Faxial"  #: downstream, on the full turn of which a wedge is a slice
 STREAMWISE = "Fstream"  #: downstream, where that is along none of the case's axes
-PROBED = ("Ux", "Uy", "Uz", "p", "k")
-
-Readings = Iterator[tuple[str, float]]
-
-
-def name_of(quantity: str, place: str = ALL) -> str:
-    return f"{quantity}@{place}"
-
-
-def parts_of(name: str) -> tuple[str, str]:
-    """The quantity and the place."""
-    quantity, _, place = name.partition("@")
-    return quantity, place
+PROBED = ("Ux", "Uy", "Uz", "p", "k", "T")  #: the last where a flow has it
 
 
 @dataclass(frozen=True, eq=False)
 class Gauges:
-    """Vectors are in the case's axes and units, and forces are per unit density."""
+    """All is in the case's axes and units. So an incompressible flow's are per unit density."""
 
     survey: Survey
 
     def read(self, state: FlowState) -> dict[str, float]:
         """The same names, in the same order, for every state of a flow."""
         parts = [self._forces, self._coefficients, self._losses, self._secondary, self._probes]
-        parts += [self._moment, self._recovery, self._split]
+        parts += [self._moment, self._recovery, self._split, self._drive, self._heat, _monitors]
         return {name: float(value) for part in parts for name, value in part(state)}
 
     def shifted(self, state: FlowState, error: FlowState) -> Iterator[FlowState]:
@@ -117,6 +106,7 @@ class Gauges:
             directions[STREAMWISE] = mesh.frame.axes[0]
         sums = {
             force + part: np.bincount(walls.patch, load @ direction, len(walls.names))
+            * self.survey.density
             for force, direction in directions.items()
             for part, load in loads.items()
         }
@@ -145,7 +135,7 @@ class Gauges:
         elif before is not None and flux is not None and total is not None and before.any():
             entering, leaving = self.ports or (before < 0, before > 0)
             levels = [mean_total_pressure(flux, total, faces) for faces in (entering, leaving)]
-            yield name_of("dp"), levels[0] - levels[1]
+            yield name_of("dp"), (levels[0] - levels[1]) * self.survey.density
 
     def _moment(self, state: FlowState) -> Readings:
         """Positive if it raises the nose."""
@@ -176,6 +166,23 @@ class Gauges:
             for patch in outlets if len(outlets) > 1 else ():
                 yield name_of("split", openings.names[patch]), rates[patch] / rates[outlets].sum()
 
+    def _drive(self, state: FlowState) -> Readings:
+        if self._turning_rates:
+            loads = self._loads(state)[""] * self.survey.density
+            yield from drive(self.survey.mesh, self._turning_rates, loads)
+
+    @cached_property
+    def _turning_rates(self) -> dict[int, float]:
+        return turning_rates(self.survey.mesh)
+
+    def _heat(self, state: FlowState) -> Readings:
+        if state.T is not None and self.heat:
+            yield from self.heat.read(state)
+
+    @cached_property
+    def heat(self) -> Heat | None:
+        return None if self.survey.state.T is None else Heat(self.survey)
+
     def _secondary(self, state: FlowState) -> Readings:
         """The fastest flow within a duct's section, over U."""
         if self.survey.mesh.is_cross_section:
@@ -185,7 +192,13 @@ class Gauges:
     def _probes(self, state: FlowState) -> Readings:
         if not self.survey.given.probes:
             return
-        values = np.column_stack([self.probes(field) for field in (state.U, state.p, state.k)])
+        fields = (state.U, state.p * self.survey.density, state.k, state.T)
+        values = np.column_stack([self.probes(field) for field in fields if field is not None])
         for number, row in enumerate(values, start=1):
-            for quantity, value in zip(PROBED, row, strict=True):
+            for quantity, value in zip(PROBED, row, strict=False):
                 yield name_of(quantity, f"probe{number}"), value
+
+
+def _monitors(state: FlowState) -> Readings:
+    for index, value in enumerate(() if state.monitors is None else state.monitors):
+        yield name_of(MONITOR, str(index)), value

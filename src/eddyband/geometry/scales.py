@@ -70,6 +70,13 @@ def free_stream(mesh: Mesh, state: FlowState) -> Floats:
     return np.asarray(np.average(state.U, axis=0, weights=mesh.volumes))
 
 
+def stirring_speed(mesh: Mesh, state: FlowState) -> float:
+    """Of a closed flow: that of its fastest wall, or else its own highest."""
+    walls = mesh.walls.velocity
+    speeds = walls if walls is not None and walls.any() else state.U
+    return float(np.linalg.norm(speeds, axis=1).max())
+
+
 def bulk_velocity(mesh: Mesh, U: Floats) -> float:
     """Of a developed flow."""
     return float(np.average(U @ mesh.frame.axes[0], weights=mesh.volumes))

@@ -1,9 +1,10 @@
 """What kind of flow a case is, and the scales that suit it, from its mesh and its baseline."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -93,6 +94,17 @@ class Survey:
         return self.cyclic or round_pipe or len(sides) == 2
 
     @property
+    def closed(self) -> bool:
+        """Whether nothing flows through, as in a stirred tank or a heated room."""
+        flux = self.state.opening_flux
+        return flux is not None and not (flux < 0).any() and not self.cyclic
+
+    @property
+    def density(self) -> float:
+        """What gives the state's pressures and stresses the case's units."""
+        return self.state.density or 1.0
+
+    @property
     def cyclic(self) -> bool:
         return bool(self.mesh.flow_periods[0])
 
@@ -142,6 +154,8 @@ class Survey:
             return self.given.velocity
         if speed := coefficient_entry(self.given.force_coefficients).get("magUInf"):
             return float(speed)
+        if self.closed:
+            return scales.stirring_speed(self.mesh, self.state)
         if self.developed:
             return scales.bulk_velocity(self.mesh, self.state.U)
         if not self.cyclic and (self.body or not self.enclosed):
@@ -177,6 +191,12 @@ class Survey:
         """(w,) Cp on all walls."""
         pressure = wall_pressure(self.mesh, state)
         return (pressure - self._datum(state, pressure)) / self.head
+
+    @property
+    def on_walls(self) -> dict[str, Callable[[FlowState], Any]]:
+        """How each quantity of the walls' faces is read from a state."""
+        heat = {"q": attrgetter("wall_heat_flux")} if self.state.T is not None else {}
+        return {"Cf": self.friction, "Cp": self.pressure, **heat}
 
     @property
     def head(self) -> float:

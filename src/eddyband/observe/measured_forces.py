@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eddyband.arrays import Floats
-from eddyband.geometry.quantities import ALL, name_of
+from eddyband.geometry.names import ALL, name_of
 from eddyband.sources.reference.columns import FORCES, UNKNOWN
 from eddyband.sources.reference.zones import Zone
 

@@ -19,6 +19,16 @@ _REGIONS = {"mask": "in the mask", "full": "everywhere", "points": "at points", 
 _UNCHECKED = " The band was fitted to other quantities, and not checked on these."
 _MOST_PATCHES = 12  # forces.csv has all
 _ROUND_OFF = 1e-6
+_HEAT_AND_MACHINES = {
+    **{"Q": "heat flow", "q": "mean heat flux", "Nu": "Nusselt number"},
+    **{"Twall": "mean temperature", "Tout": "outlet temperature"},
+    **{"torque": "torque", "power": "power"},
+}
+_WITH_A_BAND = {
+    "Plain SST": "{baseline:.6g}",
+    "Corrected": "{mean:.6g}",
+    "95% interval": "{low:.6g} to {high:.6g}",
+}
 
 
 def headline(tables: StudyTables) -> Summary:
@@ -101,6 +111,7 @@ def forces(tables: StudyTables) -> Summary:
     """Without the total of a single patch, each of very many, or components that cancel."""
     flows = {row["flow"]: row for row in tables.rows("flows")}
     places, rows = wide(tables.rows("forces"), (*PAIR, "patch"), "quantity"), []
+    places = [place for place in places if "mean_Fx" in place]  # an outlet has none
     for place in places:
         patches = {other["patch"] for other in places if other["flow"] == place["flow"]}
         is_wedge = f"mean_{AXIAL}" in place
@@ -115,8 +126,8 @@ def forces(tables: StudyTables) -> Summary:
             walls = abridged(flows[place["flow"]]["force_patches"].split(", "))
             rows.append(_force(place, name) | {"patch": walls})
     legend = (
-        "Per unit density, in the case's axes and units, on what the mesh holds: a plane case's "
-        "span, or one half of a symmetric body. "
+        "In the case's axes and units, so per unit density if it is incompressible. They are on "
+        "what the mesh holds: a plane case's span, or one half of a symmetric body. "
     )
     if any(row["quantity"] == AXIAL for row in rows):
         legend += f"A wedge's {AXIAL} is the force downstream on its full turn. "
@@ -149,6 +160,32 @@ def _force(place: Row, quantity: str) -> Row:
         if abs(row[column]) < _ROUND_OFF * abs(row["mean"]):
             row[column] = 0.0
     return row | {"quantity": quantity}
+
+
+def heat_and_machines(tables: StudyTables) -> Summary:
+    return summarise(
+        "heat-and-machines",
+        "Heat and turning walls",
+        "In the case's units. Heat and power count as positive into the fluid.",
+        [
+            row | {"what": _HEAT_AND_MACHINES[row["quantity"]]}
+            for row in tables.rows("forces")
+            if row["quantity"] in _HEAT_AND_MACHINES
+        ],
+        PAIR_LABELS | {"Patch": "{patch}", "Quantity": "{what}"},
+        _WITH_A_BAND | {"Band σ": "± {std:.2g}"},
+    )
+
+
+def monitors(tables: StudyTables) -> Summary:
+    return summarise(
+        "monitors",
+        "Your monitors",
+        "What the case's function objects write. Their bands were never checked against data.",
+        tables.rows("monitors"),
+        PAIR_LABELS | {"Function object": "{name}", "Column": "{column}"},
+        _WITH_A_BAND | {"Band σ": "± {sigma:.2g}"},
+    )
 
 
 def separations(tables: StudyTables) -> Summary:

@@ -9,7 +9,7 @@ import numpy as np
 
 from eddyband.assess.sampling_error import UNSURE
 
-_SHOWN = ("baseline", "mean", "sigma", "hf")
+_SHOWN = ("baseline", "mean", "sigma", "hf", "own")
 _ROUND_OFF = 1e-4  # of a value in a table
 _LOPSIDED = 0.4  # sigmas
 _LEAST_DIGITS, _MOST_DIGITS = 3, 5  # significant ones, of the largest value in a row
@@ -27,6 +27,7 @@ class Answer:
     plus_minus: str  #: one sigma either way, cut short where the wall ends
     band: str  #: what that band is, and what is unsure about it
     hf: str  #: empty without a reference
+    own: str = ""  #: by the turbulence model that SST has replaced
 
     @classmethod
     def of(cls, row: Mapping[str, Any], trust: Mapping[str, Any]) -> Self:
@@ -55,6 +56,7 @@ class Answer:
             plus_minus,
             "; ".join(remarks),
             texts.get("hf", ""),
+            texts.get("own", ""),
         )
 
 

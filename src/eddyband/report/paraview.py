@@ -14,6 +14,7 @@ from eddyband.report.answer_text import spread_text
 # Powers of kg, m, s, K, mol, A and cd.
 _VELOCITY = (0, 1, -1, 0, 0, 0, 0)
 _ENERGY = (0, 2, -2, 0, 0, 0, 0)
+_KELVIN = (0, 0, 0, 1, 0, 0, 0)
 _NUMBER = (0, 0, 0, 0, 0, 0, 0)
 
 _LEGEND = """\
@@ -39,13 +40,15 @@ def write_case(
         "kStd": (statistics.std.k, _ENERGY),
         "mask": (mask.inside.astype(float), _NUMBER),
     }
-    for name, dimensions in (("U", _VELOCITY), ("k", _ENERGY)):
+    if statistics.mean.T is not None and statistics.std.T is not None:
+        fields |= {"TMean": (statistics.mean.T, _KELVIN), "TStd": (statistics.std.T, _KELVIN)}
+    for name, dimensions in (("U", _VELOCITY), ("k", _ENERGY), ("T", _KELVIN)):
         if band and (sigma := band.sigma(name)) is not None:
             fields[f"{name}Band"] = (sigma, dimensions)
     if band:
         fields["novelty"] = (prediction.novelty, _NUMBER)
     on_walls: dict[str, Floats] = {}
-    for name, of in (("Cf", survey.friction), ("Cp", survey.pressure)):
+    for name, of in survey.on_walls.items():
         on_walls |= {f"{name}Mean": of(statistics.mean), f"{name}Baseline": of(survey.state)}
         on_walls[f"{name}Std"] = statistics.sigmas[name]
         if band and (sigma := band.sigma(name)) is not None:

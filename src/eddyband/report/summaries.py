@@ -12,6 +12,8 @@ def study_summaries(tables: StudyTables) -> list[Summary]:
         answer_summaries.headline_scores(tables),
         validation_summaries.side_by_side(tables),
         answer_summaries.regimes(tables),
+        answer_summaries.heat_and_machines(tables),
+        answer_summaries.monitors(tables),
         answer_summaries.forces(tables),
         answer_summaries.separations(tables),
         flow_summaries.features(tables),

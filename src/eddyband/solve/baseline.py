@@ -14,10 +14,10 @@ from eddyband.config.keys import Convergence, SolverName
 from eddyband.errors import EddybandError, NoSolutionError
 from eddyband.fields import Baseline, Correction, FlowState, Reference
 from eddyband.foam.dictionaries import driving_force, set_mean_speed
-from eddyband.foam.mesh_arrays import nearest_wall_stress
+from eddyband.foam.mesh_arrays import baseline_in
 from eddyband.foam.mpi import ONE_RANK, Ranks
 from eddyband.foam.reading.thickness import case_is_planar
-from eddyband.foam.session import Session, open_case
+from eddyband.foam.session import open_case
 from eddyband.foam.settings import is_upwind, tune, untune
 from eddyband.foam.simple import Schedule, run_simple
 from eddyband.foam.workcase import (
@@ -103,7 +103,8 @@ def converge_baseline(
             write_start(case, session, member.state.forcing)
             for name in CORRECTION_FIELDS:
                 (case / "0" / name).unlink()
-            return _with_gradients(session, member.state, notices, first.route)
+            session.run("diagnostics")
+            return baseline_in(session, member.state, notices, first.route)
 
 
 def reference_speed(
@@ -210,23 +211,3 @@ def _notices(start: FlowState | None, first: Member, end: Member) -> Iterator[st
             "The uncorrected solution does not settle, so it is the mean over a cycle, in "
             f"which U moves by {100 * amplitude:.1g}% (RMS)."
         )
-
-
-def _with_gradients(
-    session: Session, state: FlowState, notices: tuple[str, ...], route: str
-) -> Baseline:
-    session.run("diagnostics")
-    return Baseline(
-        state=state,
-        nu=float(session["nu"][0]),
-        wall_distance=session["wallDistance"].copy(),
-        grad_U=session.rows("gradU", 9).reshape(-1, 3, 3).swapaxes(1, 2).copy(),
-        grad_p=session.rows("grad_p", 3),
-        grad_k=session.rows("grad_k", 3),
-        grad_omega=session.rows("grad_omega", 3),
-        notices=notices,
-        route=route,
-        wall_velocity=session.rows("wallVelocity", 3) if len(session["wallVelocity"]) else None,
-        solved=session["solved"] > 0,
-        wall_stress=nearest_wall_stress(session, state),
-    )

@@ -21,4 +21,4 @@ def obstacle_to_newton(planar: bool, reproduced: bool) -> str | None:
 
 def planned_method(asked: SolverName, planar: bool) -> Method:
     """The method that a flow's jobs are planned for. A `planar` mesh is one cell thick."""
-    return "newton" if planar and asked != "simple" else "simple"
+    return "newton" if planar and asked in ("auto", "newton") else "simple"

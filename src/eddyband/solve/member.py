@@ -1,14 +1,23 @@
 """One solve and its outcome: the member file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
+from eddyband.arrays import Ints
 from eddyband.fields import Correction, FlowState
 from eddyband.record import Record
 
-_PRESSURES = ("p", "wall_pressure", "opening_total_pressure")
+_WITH_A_LEVEL = (
+    "p",
+    "wall_pressure",
+    "opening_total_pressure",
+    "T",
+    "wall_T",
+    "opening_T",
+    "monitors",
+)
 _Fields = TypeVar("_Fields", FlowState, Correction)
 
 
@@ -21,7 +30,7 @@ class Member(Record):
 
     index: int
     status: Literal["converged", "averaged", "failed"]  #: `averaged` over a limit cycle
-    solver: Literal["newton", "simple"]  #: the last one tried
+    solver: Literal["newton", "simple", "own"]  #: the last one tried
     iterations: int
     residual: float
     seconds: float
@@ -38,6 +47,8 @@ class Member(Record):
     route: str = ""
     #: Of a live closure: the source of k and the anisotropy that the solution ended with.
     ended_with: Correction | None = None
+    #: Of a case's own solver: the bytes of each file of its last time, by their path in the case.
+    restart: dict[str, Ints] = field(default_factory=dict)
 
     def in_single_precision(self) -> Self:
         """That resolves a hundredth of the solver's tolerance, in half the space."""
@@ -51,10 +62,10 @@ class Member(Record):
 
 
 def _single(fields: _Fields) -> _Fields:
-    """Pressures stay as they are, for their level may be a million times their differences."""
+    """Pressures and their like stay, for their level may be a million times their differences."""
     arrays: dict[str, Any] = {
         name: value.astype(np.float32)
         for name, value in vars(fields).items()
-        if isinstance(value, np.ndarray) and name not in _PRESSURES
+        if isinstance(value, np.ndarray) and name not in _WITH_A_LEVEL
     }
     return replace(fields, **arrays)

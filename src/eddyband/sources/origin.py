@@ -14,7 +14,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eddyband.errors import EddybandError
+from eddyband.foam.converting.models import own_model
 from eddyband.foam.importing import tracked
+from eddyband.foam.own import copying
 from eddyband.foam.reading import files
 from eddyband.foam.reading.release import release_of
 from eddyband.foam.reading.thickness import case_is_planar, stated_cells
@@ -119,7 +121,15 @@ class Origin:
             return str(error)
         return None
 
-    def case_checksums(self) -> dict[str, str]:
+    @cached_property
+    def own_model(self) -> str:
+        """The turbulence model of a user's case, if SST takes its place."""
+        with suppress(EddybandError, OSError):
+            return own_model(self.folder()) if self.own else ""
+        return ""
+
+    def case_checksums(self, whole: bool = False) -> dict[str, str]:
+        """Of what the import reads, or of the `whole` that the case's own solver may."""
         with suppress(EddybandError, OSError):
             if self.downloads and self.benchmark:
                 return {}  # pinned
@@ -128,7 +138,9 @@ class Origin:
                 made = template(name)
                 sums = _checksums(folder.parent, made.files) | _data_checksums(self.case_data)
                 return sums | {"template": repr(made)}
-            sums = _checksums(folder, tracked.case_files(folder))
+            is_whole = whole or (self.own and self.own_model)
+            read = copying.case_files(folder).values() if is_whole else tracked.case_files(folder)
+            sums = _checksums(folder, list(read), whole)
             # A log may show the release, which decides how some entries are read.
             release = release_of(folder)
             return sums | ({"release": str(release)} if self.own else {})
@@ -178,13 +190,13 @@ def _data_checksums(data: DataSet) -> dict[str, str]:
     return {path.name: _scan(path, path.parent).checksum for path in paths}
 
 
-def _checksums(case: Path, paths: list[Path]) -> dict[str, str]:
+def _checksums(case: Path, paths: list[Path], whole: bool = False) -> dict[str, str]:
     sums: dict[Path, str] = {}
     waiting = list(paths)
     by_macros = False
     while waiting:
         if (path := waiting.pop()).resolve() not in sums:
-            scan = _scan(path, case)
+            scan = _scan(path, case, whole)
             sums[path.resolve()] = scan.checksum
             by_macros |= scan.by_macros
             found = (files.existing(file.parent, file.name, orig=True) for file in scan.mentioned)
@@ -203,13 +215,17 @@ class _Scan(NamedTuple):
     by_macros: bool  #: whether it may bring in more files than those
 
 
-def _scan(path: Path, case: Path) -> _Scan:
+def _scan(path: Path, case: Path, whole: bool = False) -> _Scan:
     status = path.stat()
-    return _scan_version(path.absolute(), case.absolute(), status.st_size, status.st_ctime_ns)
+    return _scan_version(
+        path.absolute(), case.absolute(), whole, status.st_size, status.st_ctime_ns
+    )
 
 
 @cache
-def _scan_version(path: Path, case: Path, *_version: int) -> _Scan:
+def _scan_version(path: Path, case: Path, whole: bool, *_version: int) -> _Scan:
     data = files.contents(path)
     checksum = hashlib.sha256(data).hexdigest()[:16]
-    return _Scan(checksum, (*tracked.mentioned(data, path, case),), tracked.names_by_macros(data))
+    return _Scan(
+        checksum, (*tracked.mentioned(data, path, case, whole),), tracked.names_by_macros(data)
+    )

@@ -142,6 +142,7 @@ class Design(Record):
             state=state,
             ended_with=ended_with,
             windows=(),
+            restart={},
         )
 
     def _across(self, amplitudes: Floats) -> Floats:

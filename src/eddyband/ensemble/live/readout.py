@@ -3,22 +3,12 @@
 import numpy as np
 
 from eddyband.arrays import Bools, Floats
-from eddyband.fields import Coefficients, FlowState
-from eddyband.model.live.on_flow import Action, action_of
+from eddyband.model.live.on_flow import Action
 from eddyband.model.live.trained import LiveModel
 from eddyband.model.novelty import NoveltyV1
 from eddyband.model.prediction import Prediction
-from eddyband.solve.solver import Solver
 
 _NO_DOMAIN = "The model's file does not record its training range, so no cell counts as new."
-
-
-def action_in(solver: Solver, state: FlowState, coefficients: Coefficients) -> Action:
-    """Other members may be in the middle of their iteration on the same `solver`."""
-    action = action_of(solver.session, state, coefficients)
-    if solver.jacobian:
-        solver.jacobian.equations.unload()
-    return action
 
 
 def prediction_of(model: LiveModel, centre: Action) -> Prediction:

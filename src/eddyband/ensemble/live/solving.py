@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -15,41 +14,36 @@ from eddyband.arrays import Floats
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design, DesignedSolve
 from eddyband.ensemble.live.designing import designed
-from eddyband.ensemble.live.readout import action_in, prediction_of
+from eddyband.ensemble.live.readout import prediction_of
+from eddyband.ensemble.live.solvers import LiveSolver, live_solver
 from eddyband.errors import EddybandError, NoSolutionError
-from eddyband.fields import Correction, FlowState
-from eddyband.foam import live_library  # noqa: F401 - an edit of its C++ must rerun these solves
+from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.record import UnreadableRecordError
-from eddyband.solve import routes
 from eddyband.solve.member import Member
-from eddyband.solve.propagation import Propagation, members_around
-from eddyband.solve.solver import Solve, Solver
+from eddyband.solve.propagation import Propagation
 
 _log = logging.getLogger(__name__)
 
 
 def solve_centre(
-    solver: Solver, model: LiveModel, baseline: FlowState, near: FlowState | None = None
+    solver: LiveSolver, model: LiveModel, baseline: FlowState, near: FlowState | None = None
 ) -> Member:
-    """From a solution `near` it, if there is one, so that its branch is followed."""
-    solve = Solve(solver, Correction.of_closure(model.centre, solver.session.cells))
-    tried = chain(routes.nearby(solve, near) if near else (), routes.centre(solve, baseline))
-    centre = routes.first_that_counts(solve, tried)
+    centre = solver.centre(model.centre, baseline, near)
     if not centre.state:
         raise NoSolutionError(
             f"The corrected flow has no converged solution: {centre.cause}. The correction may "
-            "leave this flow unsteady. Try a frozen model, such as `general`."
+            "leave this flow unsteady."
         )
-    return replace(centre, ended_with=action_in(solver, centre.state, model.centre).fields)
+    return centre
 
 
 def solve_design(
-    solver: Solver, model: LiveModel, survey: Survey, centre: Member, kept: "Kept | None" = None
+    solver: LiveSolver, model: LiveModel, survey: Survey, centre: Member, kept: "Kept | None" = None
 ) -> Design:
     """Each solve starts from its neighbour's solution."""
-    cells, count = solver.session.cells, 1
+    count = 1
 
     def solve(start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
         nonlocal count
@@ -58,11 +52,14 @@ def solve_design(
         found = {i: old for i, each in of_index.items() if kept and (old := kept.get(i, each))}
         missing = [index for index in of_index if index not in found]
 
-        def correction_of(index: int) -> Correction:
-            return Correction.of_closure(model.member(of_index[index]), cells)
+        def closure_of(index: int) -> Coefficients:
+            return model.member(of_index[index])
 
-        for member in _from(solver, model, start, missing, correction_of) if missing else ():
-            found[member.index] = member.in_single_precision()
+        origin = model.member(start.amplitudes)
+        for member in solver.around(start.member, origin, missing, closure_of) if missing else ():
+            is_a_start = not of_index[member.index][1:].any()  # only those along the gain are
+            restart = member.restart if is_a_start else {}
+            found[member.index] = replace(member, restart=restart).in_single_precision()
             _report(model, of_index[member.index], member)
             if kept:
                 kept.put(found[member.index], of_index[member.index])
@@ -74,7 +71,7 @@ def solve_design(
             "The corrected flow has a solution, but none with more or less of the correction, so "
             f"it can have no band: {design.failed[0].member.cause}."
         )
-    action = action_in(solver, design.centre.state, model.centre)
+    action = solver.action(design.centre.member, model.centre)
     return replace(design, prediction=prediction_of(model, action))
 
 
@@ -98,25 +95,17 @@ def solve_members(
         indices, amplitudes(seed, indices, len(design.model.modes)), strict=True
     ):
         by_start[design.start_for(drawn)].append(index)
-    with propagation.opened() as solver:
+
+    def closure_of(index: int) -> Coefficients:
+        closure = correction_of(index).live
+        assert closure
+        return closure
+
+    with live_solver(propagation) as solver:
         for start, own in by_start.items():
-            yield from _from(solver, design.model, start, own, correction_of, singly)
-
-
-def _from(
-    solver: Solver,
-    model: LiveModel,
-    start: DesignedSolve,
-    indices: Sequence[int],
-    correction_of: Callable[[int], Correction],
-    singly: bool = False,
-) -> Iterator[Member]:
-    origin = Correction.of_closure(model.member(start.amplitudes), solver.session.cells)
-    for member in members_around(solver, start.member, origin, indices, correction_of, singly):
-        if member.state and (coefficients := correction_of(member.index).live):
-            yield replace(member, ended_with=action_in(solver, member.state, coefficients).fields)
-        else:
-            yield member
+            origin = design.model.member(start.amplitudes)
+            for member in solver.around(start.member, origin, own, closure_of, singly):
+                yield replace(member, restart={})
 
 
 def _report(model: LiveModel, drawn: Floats, member: Member) -> None:

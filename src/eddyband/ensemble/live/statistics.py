@@ -20,7 +20,7 @@ from eddyband.ensemble.misfit import misfit_sigmas, misfit_terms
 from eddyband.ensemble.moments import Estimate, Moments
 from eddyband.ensemble.statistics import Statistics, gather
 from eddyband.fields import Baseline, Mask
-from eddyband.geometry.quantities import parts_of
+from eddyband.geometry.names import parts_of
 from eddyband.geometry.survey import Survey
 from eddyband.model.prediction import Prediction
 from eddyband.solve.member import Member
@@ -72,10 +72,11 @@ class LiveStatistics:
             name: _widened(estimate, values[name], misfit.get(name, 0.0))
             for name, estimate in modes.quantities.items()
         }
+        heat = {"T": sigmas.get("T"), "wall_heat_flux": sigmas.get("q")}
         ends = {name: quantities[name].spread if name in quantities else None for name in POINTS}
         return replace(
             modes,
-            std=replace(modes.std, U=sigmas["U"], k=sigmas["k"]),
+            std=replace(modes.std, U=sigmas["U"], k=sigmas["k"], **heat),
             separation=ends["separation"],
             reattachment=ends["reattachment"],
             wall_pressure_std=sigmas["Cp"][line.faces if line else []] * self.survey.head,

@@ -11,7 +11,8 @@ from eddyband.ensemble.live.curve import rms
 from eddyband.ensemble.separations import POINTS
 from eddyband.fields import FlowState
 from eddyband.geometry.bubble import Bubble, find_bubbles, same_bubble
-from eddyband.geometry.quantities import Gauges, name_of
+from eddyband.geometry.names import name_of
+from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 

@@ -14,7 +14,7 @@ from eddyband.atomic import remove
 from eddyband.errors import EddybandError
 from eddyband.fields import Coefficients
 from eddyband.foam.applying.editing import DictionaryText
-from eddyband.foam.applying.vetting import CONTROLS, MODEL, read
+from eddyband.foam.applying.vetting import CONTROLS, MODELS, read
 from eddyband.foam.install import find_openfoam
 from eddyband.foam.live_dictionary import live_dictionary
 from eddyband.foam.live_library import LIVE, live_library
@@ -29,7 +29,7 @@ _LIBRARY = f'"<case>/{_BUILT}/libeddybandLive.so"'
 # OpenFOAM only warns of a library that it cannot load, and later calls the model unknown. A missing
 # include stops it, and it prints the name. So an empty file beside each library is named as a cure.
 _CURE = f"if_missing_build_the_library_as_{README}_says"
-_COEFFICIENTS = f"{MODEL}Coeffs"
+_COEFFICIENTS = "eddybandLiveCoeffs"
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -44,7 +44,7 @@ def install_closure(
         edited.write()
     for name in properties:
         ras = section(read(case, name), "RAS")
-        if text(ras, "model", "RASModel") != MODEL or not has(ras, _COEFFICIENTS):
+        if text(ras, "model", "RASModel") not in MODELS.values() or not has(ras, _COEFFICIENTS):
             raise _not_editable(name, "RASModel")
     readme = (_TEMPLATES / README).read_text(encoding="utf-8")
     remove(case / README)
@@ -95,7 +95,7 @@ def _selecting(case: Path, name: Path, coefficients: Coefficients, gain: float) 
     edited = DictionaryText(required(case, str(name)))
     for key in ("model", "RASModel"):
         if has(ras, key):
-            edited.set(key, MODEL, within="RAS")
+            edited.set(key, MODELS.get(text(ras, key), text(ras, key)), within="RAS")
     edited.remove_include(_CURE)
     edited.remove(_COEFFICIENTS, within="RAS")
     include = f'#include "{os.path.relpath(_BUILT / _CURE, name.parent)}"'

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from eddyband.errors import EddybandError
+from eddyband.foam.converting.models import own_model
 from eddyband.foam.importing.physics import changed_coefficients
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, section, settings, switch, text
 from eddyband.foam.reading.lenient import LenientReader
 
-MODEL = "eddybandLive"
+#: The closure's model on top of each stock one.
+MODELS = {"kOmegaSST": "eddybandLive", "kOmegaSSTLM": "eddybandLiveLM"}
 CONTROLS = "system/controlDict"
 _PROPERTIES = "turbulenceProperties"
 # Of the case, of its regions, and of ranks that have copies of their own.
@@ -35,13 +37,15 @@ def read(case: Path, name: str | Path) -> Entries:
 
 
 def vet(case: Path) -> tuple[list[Path], list[str]]:
-    """The files that select kOmegaSST, or the closure already, as paths in the case; notices."""
+    """The files whose model takes the closure, or will once it is converted; notices."""
     files.require_case(case)
     if not files.existing(case, CONTROLS):
         raise EddybandError(f"{case / CONTROLS} is missing. Restore it.")
     controls = read(case, CONTROLS)
     _check_solver(case, Path(text(controls, "application")).name)
     obstacles = {name: _obstacle(read(case, name)) for name in _properties(case)}
+    if own_model(case):
+        obstacles[Path("constant", _PROPERTIES)] = ""
     chosen = [name for name, obstacle in obstacles.items() if not obstacle]
     if not chosen:
         name, obstacle = next(iter(obstacles.items()))
@@ -94,7 +98,7 @@ def _obstacle(entries: Entries) -> str:
     ras, simulation = section(entries, "RAS"), text(entries, "simulationType")
     if simulation != "RAS":
         return f"the simulationType is {simulation or 'not stated'}"
-    if (model := text(ras, "model", "RASModel")) not in ("kOmegaSST", MODEL):
+    if (model := text(ras, "model", "RASModel")) not in (*MODELS, *MODELS.values()):
         return f"the turbulence model is {model or 'not stated'}"
     if not switch(ras, "turbulence", True):
         return "turbulence is turned off"
@@ -106,7 +110,7 @@ def _obstacle(entries: Entries) -> str:
 def _on_models(case: Path, names: list[Path]) -> Iterator[str]:
     for name in names:
         given = settings(section(read(case, name), "RAS"), "kOmegaSSTCoeffs")
-        if changed := changed_coefficients(given, case / name):
+        if not own_model(case) and (changed := changed_coefficients(given, case / name)):
             yield (
                 f"{name} changes {', '.join(changed)}. That stays, but the closure was trained on "
                 "the standard kOmegaSST."

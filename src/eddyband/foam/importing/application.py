@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from eddyband.errors import EddybandError
+from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, section, switch, text
 from eddyband.foam.reading.source import Source
@@ -33,7 +33,7 @@ def check_application(source: Source, control: Entries, path: Path) -> None:
         source.note(f"{path} names {name}. The flow is solved as simpleFoam solves it.")
         return
     adds = next((what for start, what in _ADDS.items() if re.match(start, name)), "")
-    raise EddybandError(
+    raise UntreatedError(
         f"{path}: the application is {name}, which {f'adds {adds} to' if adds else 'may not have'} "
         "the equations of simpleFoam. If simpleFoam solves this case, write its name there."
     )
@@ -49,7 +49,7 @@ def check_zones(source: Source, control: Entries) -> None:
     """Refuse a rotating frame, a porous zone or a moving mesh."""
     if rotating := _zones(source, files.ROTATING):
         path, name = rotating[0]
-        raise EddybandError(
+        raise UntreatedError(
             f"{path}: '{name}' is a rotating frame (MRF), which cannot be treated. "
             "Remove it, if the flow does without."
         )
@@ -57,7 +57,7 @@ def check_zones(source: Source, control: Entries) -> None:
     unread = application in _OURS and not files.existing(source.folder, "log.porousSimpleFoam")
     for path, name in _zones(source, files.POROUS):
         if not unread:
-            raise EddybandError(
+            raise UntreatedError(
                 f"{path}: '{name}' is a porous zone for porousSimpleFoam, which cannot be "
                 "treated. Remove it, if the flow does without."
             )

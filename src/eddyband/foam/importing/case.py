@@ -13,7 +13,7 @@ from eddyband.atomic import whole
 from eddyband.errors import EddybandError
 from eddyband.foam.importing import application, monitors, numerics, physics, same_problem
 from eddyband.foam.importing.conditions import clean_fields
-from eddyband.foam.importing.mesh_checks import check_regions, check_walls, clean_mesh, empty_axes
+from eddyband.foam.importing.mesh_checks import check_regions, check_walls, clean_mesh, mesh_summary
 from eddyband.foam.importing.options import options
 from eddyband.foam.importing.schemes import schemes
 from eddyband.foam.importing.trial import first_step
@@ -23,7 +23,6 @@ from eddyband.foam.reading.entries import number
 from eddyband.foam.reading.polymesh import PolyMesh
 from eddyband.foam.reading.solution import Solution
 from eddyband.foam.reading.source import Source
-from eddyband.foam.reading.thickness import is_planar
 from eddyband.foam.reading.volfield import VolField
 from eddyband.foam.writer import listed, write_dictionary
 
@@ -44,15 +43,8 @@ class Case:
     def summary(self) -> dict[str, Any]:
         """What case.json holds."""
         options = self.dictionaries.get("system/fvOptions", {}).items()
-        empty = empty_axes(self.mesh)
-        return {
-            "cells": self.mesh.cells,
+        return mesh_summary(self.mesh) | {
             "nu": self.nu,
-            "two_dimensional": bool(empty),
-            "planar": is_planar(self.mesh.patches, self.mesh.cells),
-            "axisymmetric": any(patch.kind == "wedge" for patch in self.mesh.patches),
-            "plane": "-".join("xyz"[axis] for axis in {0, 1, 2} - empty) if empty else None,
-            "walls": [patch.name for patch in self.mesh.patches if patch.kind == "wall"],
             "forcing": next((name for name, option in options if "Ubar" in option), None),
             "force_coefficients": self.forces,
             "time": self.time,
@@ -122,6 +114,7 @@ def _read(source: Source, trial: bool) -> Case:
     check_regions(source, mesh, fields["p"])
     fields, attachments = clean_fields(source, fields, mesh)
     monitors.note_other_fields(source, times[0])
+    monitors.note_function_objects(source)
     forces = monitors.force_coefficients(source, mesh)
     nu = dictionaries["constant/transportProperties"]["nu"]
     case = Case(times[0].name, nu, mesh, fields, dictionaries, attachments, forces)

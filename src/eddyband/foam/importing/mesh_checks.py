@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from eddyband.errors import EddybandError
+from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.reading.entries import text
 from eddyband.foam.reading.polymesh import Patch, PolyMesh
 from eddyband.foam.reading.source import Source
@@ -34,7 +35,8 @@ def clean_mesh(source: Source, mesh: PolyMesh) -> PolyMesh:
     mesh = replace(mesh, patches=tuple(_plain(patch) for patch in mesh.patches if patch.size))
     for patch in mesh.patches:
         if problem := _problem(mesh, patch):
-            raise EddybandError(f"{mesh.folder / 'boundary'}: the patch '{patch.name}' {problem}")
+            kind = UntreatedError if _other_side(mesh, patch) else EddybandError
+            raise kind(f"{mesh.folder / 'boundary'}: the patch '{patch.name}' {problem}")
     if sum(np.vdot(mesh.face_centres(p), mesh.face_areas(p)) for p in mesh.patches) <= 0:
         raise EddybandError(
             f"{mesh.folder / 'points'}: the cells have negative volume, as after mirroring with "
@@ -94,7 +96,7 @@ def _check_periods(mesh: PolyMesh) -> None:
     shifts = [mesh.face_centres(other)[0] - mesh.face_centres(patch)[0] for patch, other in pairs]
     for first, second in combinations((shift / np.linalg.norm(shift) for shift in shifts), 2):
         if min(abs(first @ second), np.linalg.norm(np.cross(first, second))) > _ROUGHLY:
-            raise EddybandError(
+            raise UntreatedError(
                 f"{mesh.folder / 'boundary'}: two pairs of cyclic patches repeat at a skew angle. "
                 "Mesh a rectangular cell of the pattern."
             )
@@ -135,8 +137,21 @@ def empty_axes(mesh: PolyMesh) -> set[int]:
     return axes
 
 
+def mesh_summary(mesh: PolyMesh) -> dict[str, Any]:
+    """What case.json says of a mesh."""
+    empty = empty_axes(mesh)
+    return {
+        "cells": mesh.cells,
+        "two_dimensional": bool(empty),
+        "planar": is_planar(mesh.patches, mesh.cells),
+        "axisymmetric": any(patch.kind == "wedge" for patch in mesh.patches),
+        "plane": "-".join("xyz"[axis] for axis in {0, 1, 2} - empty) if empty else None,
+        "walls": [patch.name for patch in mesh.patches if patch.kind in ("wall", "mappedWall")],
+    }
+
+
 def check_walls(mesh: PolyMesh) -> None:
-    if not any(patch.kind == "wall" for patch in mesh.patches):
+    if not any(patch.kind in ("wall", "mappedWall") for patch in mesh.patches):
         raise EddybandError(
             f"{mesh.folder / 'boundary'} has no patch of type wall, and the correction is for flow "
             "that separates from one. Give the walls that type."

@@ -12,6 +12,7 @@ from eddyband.foam.reading.function_objects import force_direction, function_obj
 from eddyband.foam.reading.polymesh import PolyMesh
 from eddyband.foam.reading.source import Source
 
+OWN = "`--solver own` runs the case with all that it has."
 _CHANGE_FIELDS = ("setFlow", "externalCoupled")
 _MAY_CHANGE_FIELDS = ("limitFields", "coded", "systemCall", "timeActivatedFileUpdate")
 _FIELD = re.compile(r"\bclass\s+\w+Field\b")
@@ -28,26 +29,34 @@ _OPTIONS = {
 def note_other_fields(source: Source, time: Path) -> None:
     folders = [files.on_disk(folder) for folder in (time, source.folder / "0")]
     paths = [path for folder in folders for path in folder.glob("*")]
-    names = {re.sub(r"(\.orig|\.gz)+$", "", path.name): path for path in paths}
+    names = {files.plain_name(path): path for path in paths}
     others = sorted(names.keys() - {*files.FIELDS, "phi"})
     if fields := [name for name in others if _FIELD.search(files.head(names[name]))]:
         source.note(
             f"Only {', '.join(files.FIELDS)} are solved for, so the corrected flow has no "
-            f"{', '.join(fields)}."
+            f"{', '.join(fields)}. {OWN}"
+        )
+
+
+def note_function_objects(source: Source) -> None:
+    objects = function_objects(source)
+    enabled = [name for name, each in objects.items() if switch(each, "enabled", True)]
+    if unused := [_vetted(source, n, objects[n]) for n in enabled if n != _first_used(objects)]:
+        source.note(
+            "Function objects are not run on the corrected flow, so it has no results of "
+            f"{', '.join(unused)}. {OWN}"
         )
 
 
 def force_coefficients(source: Source, mesh: PolyMesh) -> list[dict[str, Any]]:
-    """The settings of the case's first forceCoeffs, if it has one. The others get a notice."""
-    objects = function_objects(source)
-    enabled = {name: each for name, each in objects.items() if switch(each, "enabled", True)}
-    used = next((name for name in enabled | objects if _is_force_coeffs(name, objects[name])), None)
-    if unused := [_vetted(source, name, each) for name, each in enabled.items() if name != used]:
-        source.note(
-            "Function objects are not run on the corrected flow, so it has no results of "
-            f"{', '.join(unused)}."
-        )
+    """The settings of the case's first forceCoeffs, if it has one."""
+    used = _first_used(objects := function_objects(source))
     return [_coefficients(source, used, objects[used], mesh)] if used else []
+
+
+def _first_used(objects: dict[str, Entries]) -> str | None:
+    names = sorted(objects, key=lambda name: not switch(objects[name], "enabled", True))
+    return next((name for name in names if _is_force_coeffs(name, objects[name])), None)
 
 
 def _is_force_coeffs(name: str, entries: Entries) -> bool:
@@ -78,7 +87,7 @@ def _coefficients(source: Source, name: str, entries: Entries, mesh: PolyMesh) -
         found["patches"] = walls
     with suppress(EddybandError):
         found["CofR"] = list(numbers(entries, "CofR", 3, source.folder))
-    for key in ("magUInf", "Aref", "lRef"):
+    for key in ("magUInf", "Aref", "lRef", "rhoInf"):
         with suppress(EddybandError):
             found[key] = abs(number(entries, key, source.folder))
     for key in ("dragDir", "liftDir"):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from eddyband.errors import EddybandError
+from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.dictionaries import SPEED_LIMITS
 from eddyband.foam.importing.application import is_active
 from eddyband.foam.reading import files
@@ -34,7 +34,7 @@ def options(source: Source, end: float) -> dict[str, dict[str, Any]]:
                 source.note(f"'{name}' of {path} is left out: {reason}.")
                 continue
             if kind == "meanVelocityForce" and any("Ubar" in other for other in found.values()):
-                raise EddybandError(f"{path}: '{name}' repeats a {kind}. Keep one.")
+                raise UntreatedError(f"{path}: '{name}' repeats a {kind}. Keep one.")
             is_usable = _FILE_NAME.fullmatch(name) and name not in found
             found[name if is_usable else f"{kind}{len(found)}"] = _option(name, option, path)
     return found
@@ -96,14 +96,14 @@ def _on_all_cells(option: Entries) -> bool:
 def _option(name: str, option: Entries, path: Path) -> dict[str, Any]:
     kind = text(option, "type").replace("limitMag", "limitVelocity")  # the Foundation's name
     if kind not in ("meanVelocityForce", *SPEED_LIMITS):
-        raise EddybandError(
+        raise UntreatedError(
             f"{path}: '{name}' has the type {kind}, which the corrected solve would leave out. "
             f"Only meanVelocityForce, {' and '.join(SPEED_LIMITS)} can be treated: remove it."
         )
     if not _on_all_cells(option):
-        raise EddybandError(f"{path}: '{name}' acts on some cells only. Set 'selectionMode all'.")
+        raise UntreatedError(f"{path}: '{name}' acts on some cells only. Set 'selectionMode all'.")
     if "U" not in text(option, "U", "UNames", "fields", "fieldNames", default="U").split():
-        raise EddybandError(f"{path}: '{name}' acts on another field than U. Remove it.")
+        raise UntreatedError(f"{path}: '{name}' acts on another field than U. Remove it.")
     clean: dict[str, Any] = {"type": kind, "selectionMode": "all"}
     clean |= {key: number(option, key, path) for key in ("relaxation", "C") if has(option, key)}
     if key := SPEED_LIMITS.get(kind):

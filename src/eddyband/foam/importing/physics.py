@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from eddyband.errors import EddybandError
+from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import (
     Entries,
@@ -49,7 +49,7 @@ _COMPRESSIBLE = "A compressible case cannot be treated: solve it with simpleFoam
 
 def viscosity(source: Source) -> float:
     if path := files.existing(source.folder, files.THERMOPHYSICAL):
-        raise EddybandError(
+        raise UntreatedError(
             f"{path} makes this case compressible. {_COMPRESSIBLE} If you did, remove that file."
         )
     for path in filter(None, map(source.optional, files.TRANSPORT)):
@@ -112,7 +112,7 @@ def _viscosity(source: Source, path: Path) -> float:
 def _check_newtonian(entries: Entries, path: Path) -> None:
     for key in ("transportModel", "viscosityModel"):
         if (model := text(entries, key, default="Newtonian")) not in ("Newtonian", "constant"):
-            raise EddybandError(
+            raise UntreatedError(
                 f"{path}: the fluid is {model} ({key}). Only a Newtonian one can be treated."
             )
 
@@ -128,7 +128,7 @@ def _turbulence(source: Source, path: Path) -> dict[str, Any]:
         model = "kOmegaSST"
     if model != "kOmegaSST" or not switch(ras, "turbulence", True):
         found = "turned off" if model == "kOmegaSST" else model or "not stated"
-        raise EddybandError(
+        raise (UntreatedError if found == "kOmegaSSTLM" else EddybandError)(
             f"{path}: the turbulence model is {found}, but the correction is one of kOmegaSST. "
             f"Set '{_SELECT}' and supply omega."
         )
@@ -153,7 +153,7 @@ def changed_coefficients(given: Entries, path: Path) -> list[str]:
 
 def _check_coefficients(given: Entries, path: Path) -> None:
     if changed := changed_coefficients(given, path):
-        raise EddybandError(
+        raise UntreatedError(
             f"{path} changes {', '.join(changed)}, but the correction is one of the standard "
             "kOmegaSST. Remove those entries."
         )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from eddyband.errors import EddybandError
+from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.importing.numerics import read_numerics
 from eddyband.foam.reading.entries import Entries, has, lookup, section, text
 from eddyband.foam.reading.files import required
@@ -38,7 +38,7 @@ def schemes(source: Source, time_step: float) -> Entries:
     """The clean fvSchemes. `time_step` is the case's deltaT."""
     path = required(source.folder, "system/fvSchemes")
     entries = read_numerics(source, path)
-    _check_steady(section(entries, "ddtSchemes"), path)
+    check_steady(section(entries, "ddtSchemes"), path)
     for group in ("ddtSchemes", "gradSchemes", "divSchemes", "laplacianSchemes"):
         if not section(entries, group):
             raise EddybandError(f"{path} has no {group}. Add them.")
@@ -58,7 +58,7 @@ def schemes(source: Source, time_step: float) -> Entries:
     return entries
 
 
-def _check_steady(ddt: Entries, path: Path) -> None:
+def check_steady(ddt: Entries, path: Path) -> None:
     stated = {text(ddt, f"ddt({name})", "default") for name in ("U", "k", "omega")}
     transient = {name.removeprefix("bounded ") for name in stated} - {"steadyState", "none", ""}
     if transient:
@@ -76,12 +76,12 @@ def _check_convection(div: Entries, term: str, time_step: float, path: Path) -> 
         )
     for word in scheme.split():
         if word in _BLENDED_BY:
-            raise EddybandError(
+            raise UntreatedError(
                 f"{path}: the scheme of {term} is {word}, which needs {_BLENDED_BY[word]} that "
                 "the copy lacks. Choose one of its schemes."
             )
         if word in _BY_COURANT_NUMBER and time_step != 1:
-            raise EddybandError(
+            raise UntreatedError(
                 f"{path}: the scheme of {term} is {word}, which depends on deltaT. "
                 f"Set 'deltaT 1', and divide its two Courant numbers by {time_step:g}."
             )

@@ -28,7 +28,7 @@ def case_files(case: Path) -> list[Path]:
     return list(dict.fromkeys(map(files.on_disk, wanted)))
 
 
-def mentioned(data: bytes, path: Path, case: Path) -> Iterator[Path]:
+def mentioned(data: bytes, path: Path, case: Path, whole: bool = False) -> Iterator[Path]:
     """The files that a file with this content brings in. Some may be missing."""
     for name in _INCLUDE.findall(data):
         yield files.included(name.decode(errors="replace"), path, case)
@@ -36,10 +36,8 @@ def mentioned(data: bytes, path: Path, case: Path) -> Iterator[Path]:
         yield files.named(name.decode(errors="replace"), case)
     for directive, name in _CONFIGURED.findall(data):
         file = files.existing(case / files.CONFIGURED[directive.decode()], name.decode())
-        # Of the function objects, only forceCoeffs is used.
-        if file and (
-            directive != b"#includeFunc" or re.search(b"force|Aref", files.contents(file))
-        ):
+        is_used = whole or directive != b"#includeFunc"  # the import uses forceCoeffs alone
+        if file and (is_used or re.search(b"force|Aref", files.contents(file))):
             yield file
 
 

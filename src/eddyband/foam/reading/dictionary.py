@@ -187,6 +187,8 @@ class Reader(ValueReader):
         call = self._file.call()
         name, _, arguments = (part.strip() for part in call.removesuffix(")").partition("("))
         stated = "".join(f"{key} {value};" for key, value in _ARGUMENT.findall(arguments))
+        if fields := _ARGUMENT.sub("", arguments).replace(",", " ").split():
+            stated += f"fields ({' '.join(fields)});" + f"field {fields[0]};" * (len(fields) == 1)
         path = existing(folder, name)
         if not path and not self.foundation:
             templates = (find_openfoam().root / "etc/caseDicts/postProcessing").rglob("*")

@@ -164,3 +164,8 @@ def mesh_file(time: Path, name: str) -> Path | None:
     earlier = folders[folders.index(time) :] if time in folders else []
     places = [*(folder.name for folder in earlier), "constant"]
     return existing(time.parent, *(f"{place}/polyMesh/{name}" for place in places))
+
+
+def plain_name(path: Path) -> str:
+    """Without .gz and .orig."""
+    return re.sub(r"(\.orig|\.gz)+$", "", path.name)

@@ -1,5 +1,6 @@
 """A case folder that is only ever read."""
 
+import re
 import tempfile
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -8,11 +9,12 @@ from pathlib import Path
 
 from eddyband.foam.reading.dictionary import Reader
 from eddyband.foam.reading.entries import Entries
-from eddyband.foam.reading.files import existing
+from eddyband.foam.reading.files import existing, head
 from eddyband.foam.reading.release import Release, release_of
 from eddyband.foam.reading.scanner import Scanner
 from eddyband.foam.reading.values import CodeError
 from eddyband.foam.tools import run_tool
+from eddyband.foam.writer import fits_binary, is_large, write_dictionary
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,13 @@ class Source:
             run_tool("foamDictionary", "-precision", "17", "-expand", file, case=case, log=log)
             _, banner, rest = log.read_bytes().partition(b"/*---")  # past warnings and compilers
             return Reader(self.folder, skip).read(Scanner(path, banner + rest))
+
+
+def rewrite(path: Path, entries: Entries, target: Path) -> None:
+    """Write `entries` in the place of the file `path`, with its class."""
+    kind = re.search(r"\bclass\s+([\w:<>]+)\s*;", head(path))
+    values = entries.get("internalField", ())
+    cells = max((len(each) for each in values if not isinstance(each, str)), default=0)
+    binary = is_large(cells) and fits_binary(entries)
+    target.with_name(f"{target.name}.gz").unlink(missing_ok=True)
+    write_dictionary(target, entries, kind[1] if kind else "dictionary", binary)

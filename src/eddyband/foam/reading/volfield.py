@@ -9,8 +9,9 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
 from eddyband.foam.reading.entries import Entries, Entry, has, head, lookup, section, text
+from eddyband.foam.reading.patterns import is_pattern, matches
 from eddyband.foam.reading.polymesh import Patch, PolyMesh
-from eddyband.foam.reading.scanner import RESTORE
+from eddyband.foam.reading.scanner import RESTORE, Token
 from eddyband.foam.reading.source import Source
 from eddyband.foam.reading.units import in_si
 from eddyband.foam.writer import COMPONENTS, fits_binary, is_large, write_dictionary
@@ -52,7 +53,7 @@ class Condition:
             for parent in parents:
                 inner[parent] = dict(inner[parent])
                 inner = inner[parent]
-            inner[key] = _entry(values)
+            inner[key] = as_entry(values)
         return result
 
 
@@ -67,7 +68,7 @@ class VolField:
         patches = {name: condition.spelled() for name, condition in self.conditions.items()}
         entries = {
             "dimensions": self.dimensions,
-            "internalField": _entry(self.values),
+            "internalField": as_entry(self.values),
             "boundaryField": patches,
         }
         kind = "volScalarField" if self.values.ndim == 1 else "volVectorField"
@@ -114,14 +115,20 @@ def face_values(source: Source, path: Path, mesh: PolyMesh) -> Floats:
     return values
 
 
+def key_of(boundary: Entries, patch: Patch) -> str | None:
+    """In OpenFOAM's order: the patch's name, the last of its groups, patterns unless it is empty."""
+    keys = [key for key, entry in boundary.items() if isinstance(entry, dict)]
+    patterns = [] if patch.kind == "empty" else list(filter(is_pattern, reversed(keys)))
+    named = [key for key in keys if key.strip('"') == patch.name]
+    groups = [key for key in reversed(keys) if key in patch.groups]
+    return next(
+        iter(named or groups or [key for key in patterns if matches(key, patch.name)]), None
+    )
+
+
 def _condition(boundary: Entries, patch: Patch, path: Path) -> Condition:
-    # OpenFOAM's order: the patch's name, the last of its groups, empty patches, patterns.
-    dictionaries = [key for key, entry in boundary.items() if isinstance(entry, dict)]
-    named = [key for key in dictionaries if key in patch.groups]
-    if patch.name in dictionaries or named:
-        found: Entry | None = boundary[patch.name if patch.name in dictionaries else named[-1]]
-    else:
-        found = {"type": ("empty",)} if patch.kind == "empty" else lookup(boundary, patch.name)
+    key = key_of(boundary, patch)
+    found = boundary[key] if key else {"type": ("empty",)} if patch.kind == "empty" else None
     if not isinstance(found, dict) or not (kind := text(found, "type")):
         raise EddybandError(
             f"{path} has no boundary condition for the patch '{patch.name}'. Add one."
@@ -151,7 +158,13 @@ def _split(found: Entries, patch: Patch, path: Path) -> Condition:
     return Condition(entries, values)
 
 
-def _values(entry: Entry, size: int, where: str, items: str) -> Floats:
+def stated_values(entry: Entry, where: str) -> Floats:
+    """Without a mesh: (m, ...) of a list, or (1, ...) of a uniform value."""
+    entry = in_si(entry, where)
+    return _values(entry, 1 if head(entry) == "uniform" else None, where, "")
+
+
+def _values(entry: Entry, size: int | None, where: str, items: str) -> Floats:
     form, *rest = entry or ("",)
     if len(rest) == 1 and isinstance(rest[0], np.ndarray):
         values = rest[0]
@@ -160,7 +173,9 @@ def _values(entry: Entry, size: int, where: str, items: str) -> Floats:
         try:
             if str(form) == "uniform":
                 one = np.array([word for word in words if word not in "()"], float)
-                values = np.broadcast_to(one, (size, len(one)) if "(" in words else (size,))
+                values = np.broadcast_to(
+                    one, (size or 0, len(one)) if "(" in words else (size or 0,)
+                )
             else:  # a list that does not state its type
                 body = words[words.index("(") + 1 : -1] if words != ["0"] else []
                 values = np.array([word for word in body if word not in "()"], float)
@@ -169,7 +184,7 @@ def _values(entry: Entry, size: int, where: str, items: str) -> Floats:
             raise EddybandError(
                 f"{where} is neither 'uniform <value>' nor 'nonuniform <list>'. Correct it."
             ) from None
-    if len(values) != size:
+    if size is not None and len(values) != size:
         raise EddybandError(
             f"{where} has {len(values):,} values, but the mesh has {size:,} {items} there. "
             "The field belongs to another mesh: map it with mapFields, or solve again."
@@ -177,7 +192,7 @@ def _values(entry: Entry, size: int, where: str, items: str) -> Floats:
     return values
 
 
-def _entry(values: Floats) -> tuple[object, ...]:
+def as_entry(values: Floats) -> tuple[Token, ...]:
     if len(values) and (values == values[0]).all():
         first = " ".join(map(repr, values[:1].ravel().tolist()))
         return ("uniform", first if values.ndim == 1 else f"({first})")

@@ -8,6 +8,7 @@ from eddyband.arrays import Floats, packed
 from eddyband.closure import live
 from eddyband.closure.gradients import BETA_STAR
 from eddyband.fields import Coefficients, Correction, FlowState
+from eddyband.foam.named_arrays import NamedArrays
 from eddyband.foam.session import Session
 
 
@@ -29,24 +30,27 @@ def cells_of(session: Session, state: FlowState, coefficients: Coefficients) -> 
     session.set_correction(Correction.of_closure(coefficients, session.cells))
     session.settle_flux()
     session.run("diagnostics")
-    walls = session.rows("closureWalls", 6)
+    return cells_in(session)
+
+
+def cells_in(arrays: NamedArrays) -> live.Cells:
+    walls = arrays.rows("closureWalls", 6)
     return live.Cells(
-        U=session.rows("U", 3) - walls[:, :3],
-        grad_U=session.rows("gradU", 9).reshape(-1, 3, 3),
-        grad_k=session.rows("grad_k", 3),
-        grad_omega=session.rows("grad_omega", 3),
-        k=session["k"].copy(),
-        omega=session["omega"].copy(),
-        nu=session["nu"].copy(),
+        U=arrays.rows("U", 3) - walls[:, :3],
+        grad_U=arrays.rows("gradU", 9).reshape(-1, 3, 3),
+        grad_k=arrays.rows("grad_k", 3),
+        grad_omega=arrays.rows("grad_omega", 3),
+        k=arrays["k"].copy(),
+        omega=arrays["omega"].copy(),
+        nu=arrays["nu"].copy(),
         wall_distance=walls[:, 3],
         roughness=walls[:, 4],
         beside_wall=walls[:, 5] > 0,
     )
 
 
-def action_of(session: Session, state: FlowState, coefficients: Coefficients) -> Action:
+def action_of(cells: live.Cells, state: FlowState, coefficients: Coefficients) -> Action:
     """`state` is the solution with these coefficients."""
-    cells = cells_of(session, state, coefficients)
     outputs = live.outputs(cells, coefficients)
     source = outputs[:, live.SOURCE] * BETA_STAR * cells.k * cells.omega
     added_nut = -state.nut * np.expm1(-outputs[:, live.VISCOSITY])

@@ -39,10 +39,10 @@ def _check(model: LiveModel) -> None:
     if not np.all(centre.radii > 0):
         raise ValueError("a kernel's radius is not positive")
     _expect("the centre's weights", centre.weights, weights)
-    _expect("the centre's friction", centre.friction, ())
+    _expect("the centre's friction", (centre.friction, centre.prandtl), (2,))
     for mode in model.modes:
         _expect(f"the weights of the mode `{mode.name}`", mode.weights, weights)
-        _expect(f"the friction of the mode `{mode.name}`", mode.friction, ())
+        _expect(f"the friction of the mode `{mode.name}`", (mode.friction, mode.prandtl), (2,))
     for quantity, terms in model.misfit.items():
         _expect(f"the misfit of {quantity}", list(terms.values()), (len(terms),))
     if not model.likeness > 0:

@@ -18,6 +18,7 @@ class Mode:
     name: str
     weights: Floats  #: as `Coefficients.weights`
     friction: float = 0.0
+    prandtl: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,8 +37,10 @@ class LiveModel(Trained):
 
     def member(self, amplitudes: Floats) -> Coefficients:
         """For one amplitude of each mode."""
-        weights, friction = self.centre.weights, self.centre.friction
+        centre = self.centre
+        weights, friction, prandtl = centre.weights, centre.friction, centre.prandtl
         for mode, amplitude in zip(self.modes, np.asarray(amplitudes).tolist(), strict=True):
             weights = weights + amplitude * mode.weights
             friction += amplitude * mode.friction
-        return replace(self.centre, weights=weights, friction=friction)
+            prandtl += amplitude * mode.prandtl
+        return replace(centre, weights=weights, friction=friction, prandtl=prandtl)

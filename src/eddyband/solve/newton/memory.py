@@ -19,7 +19,7 @@ _MEMBER_BYTES_PER_CELL = 100  # corrections and rAU
 
 def plan_newton(session: Session, solver: SolverName, mem_mb: float) -> Jacobian | None:
     """The planned Jacobian, or None where SIMPLE is to be used."""
-    if solver == "simple":
+    if solver in ("simple", "own"):
         return None
     planar = session.planar
     obstacle = obstacle_to_newton(planar, reproduced=not (session.case / SIMPLE_ONLY).exists())

@@ -1,4 +1,4 @@
-// The model that `RASModel eddybandLive;` selects: stock kOmegaSST with the closure of liveSST.H.
+// The models that a case selects by RASModel: stock ones, with the closure of liveSST.H.
 
 #ifndef eddybandLive_H
 #define eddybandLive_H
@@ -6,9 +6,18 @@
 #include "liveSST.H"
 
 #include "kOmegaSST.H"
+#include "kOmegaSSTLM.H"
 
 namespace Foam
 {
+
+// Without its coefficients a model would be the stock one, under our name. So this must find them.
+inline void announce(const word& stock, const dictionary& RAS)
+{
+    Info<< stock << " with eddyband's closure, at a gain of "
+        << RAS.subDict("eddybandLiveCoeffs").lookupOrDefault<scalar>("gain", 1) << endl;
+}
+
 
 template<class Basic>
 class eddybandLive : public liveSST<RASModels::kOmegaSST<Basic>, Basic>
@@ -22,10 +31,24 @@ public:
     :
         liveSST<RASModels::kOmegaSST<Basic>, Basic>(arguments...)
     {
-        // Without its coefficients it would be plain SST, under our name. So this must find them.
-        const dictionary& entries = this->RASDict_.subDict("eddybandLiveCoeffs");
-        Info<< "k-omega SST with eddyband's closure, at a gain of "
-            << entries.lookupOrDefault<scalar>("gain", 1) << endl;
+        announce("k-omega SST", this->RASDict_);
+    }
+};
+
+
+template<class Basic>
+class eddybandLiveLM : public liveSST<RASModels::kOmegaSSTLM<Basic>, Basic>
+{
+public:
+
+    TypeName("eddybandLiveLM");
+
+    template<class... Arguments>
+    explicit eddybandLiveLM(const Arguments&... arguments)
+    :
+        liveSST<RASModels::kOmegaSSTLM<Basic>, Basic>(arguments...)
+    {
+        announce("k-omega SST and Langtry and Menter's transition model,", this->RASDict_);
     }
 };
 

@@ -4,6 +4,7 @@
 
 #include "fvcGrad.H"
 #include "patchDataWave.H"
+#include "SRFModel.H"
 #include "StringStream.H"
 #include "wallFvPatch.H"
 #include "wallPointData.H"
@@ -151,6 +152,10 @@ scalarField liveClosure::roughnessOf(label patch) const
 void liveClosure::findWalls()
 {
     const fvMesh& mesh = U_.mesh();
+    const auto* frame = mesh.findObject<SRF::SRFModel>("SRFProperties");
+    const vector spin = frame ? frame->omega().value() : vector::zero;
+    frameSpin = tensor(0, spin[2], -spin[1], -spin[2], 0, spin[0], spin[1], -spin[0], 0);
+
     labelHashSet walls;
     PtrList<vectorField> velocities(mesh.boundary().size()), heights(mesh.boundary().size());
     bool anyMoves = false, anyRough = false;
@@ -163,7 +168,8 @@ void liveClosure::findWalls()
         if (!isA<wallFvPatch>(U.patch())) continue;
         walls.insert(n);
         if (U.empty()) continue;
-        if (U.fixesValue()) velocities[n] = U;  // a wall that slips counts as at rest
+        // A wall that slips counts as at rest.
+        if (U.fixesValue()) velocities[n] = U + (spin ^ U.patch().Cf());
         heights[n].replace(0, roughnessOf(n));
         anyMoves |= max(mag(velocities[n])) > 0;
         anyRough |= max(mag(heights[n])) > 0;
@@ -174,15 +180,29 @@ void liveClosure::findWalls()
     roughness = scalarField(mesh.nCells(), 0);
     if (returnReduce(anyMoves, orOp<bool>())) wallVelocity = spread(mesh, walls, velocities);
     if (returnReduce(anyRough, orOp<bool>())) roughness = spread(mesh, walls, heights).component(0);
+    if (frame) wallVelocity -= spin ^ mesh.C().primitiveField();
+}
+
+
+scalarList liveClosure::nearestWalls() const
+{
+    DynamicList<scalar> rows;
+    forAll(wallVelocity, i)
+    {
+        const vector& U = wallVelocity[i];
+        rows.append({U[0], U[1], U[2], y_[i], roughness[i], scalar(besideWall[i])});
+    }
+    return rows;
 }
 
 
 void liveClosure::update
 (
-    label i, const tensor& gradU, const vector& gradK, const vector& gradOmega, scalar nu,
+    label i, const tensor& inFrame, const vector& gradK, const vector& gradOmega, scalar nu,
     scalar fraction
 )
 {
+    const tensor gradU = inFrame + frameSpin;
     const eddyband::Cell cell
     {
         plain(U_[i] - wallVelocity[i]),
@@ -218,8 +238,9 @@ void liveClosure::update(const volTensorField& gradU, const scalarField& nu, boo
 }
 
 
-symmTensor liveClosure::stress(label cell, const tensor& gradU, scalar nut) const
+symmTensor liveClosure::stress(label cell, const tensor& inFrame, scalar nut) const
 {
+    const tensor gradU = inFrame + frameSpin;
     const eddyband::Vector rows[3] = {plain(gradU.x()), plain(gradU.y()), plain(gradU.z())};
     const auto t = eddyband::quadraticStress(rows, omega_[cell]);
     return quadratic[cell]*nut*symmTensor(t[0][0], t[0][1], t[0][2], t[1][1], t[1][2], t[2][2]);

@@ -41,7 +41,10 @@ class liveClosure
 
 public:
 
-    // Of the nearest wall.
+    // The gradient of the velocity of SRFSimpleFoam's frame. The closure sees the absolute flow.
+    tensor frameSpin = Zero;
+
+    // Of the nearest wall. Its velocity is in the frame of U, as that moves at the cell.
     vectorField wallVelocity;
     scalarField roughness;
     boolList besideWall;
@@ -76,6 +79,9 @@ public:
 
     // Carry each wall's velocity and roughness to the cells that are nearest to it.
     void findWalls();
+
+    // A row for each cell: the wall's velocity, distance and roughness, and whether it is beside it.
+    scalarList nearestWalls() const;
 
     // Move one cell's outputs by a fraction of the way to those of its present state.
     void update

@@ -2,8 +2,6 @@
 
 #include "extrapolatedCalculatedFvPatchFields.H"
 #include "OFstream.H"
-#include "wallDist.H"
-#include "wallFvPatch.H"
 
 namespace Foam
 {
@@ -107,17 +105,14 @@ void steadyFlow::keepClosure()
 {
     const liveClosure& live = model_.closure;
     keep("quadraticStress", live.active() ? model_.stress : symmTensorField());
+    keep("closureWalls", live.active() ? live.nearestWalls() : scalarList());
 
-    DynamicList<scalar> walls, outputs;
-    const scalarField& y = wallDist::New(mesh_).y();
+    DynamicList<scalar> outputs;
     for (label i = 0; live.active() && i < mesh_.nCells(); ++i)
     {
-        const vector& U = live.wallVelocity[i];
-        walls.append({U[0], U[1], U[2], y[i], live.roughness[i], scalar(live.besideWall[i])});
         outputs.append({Foam::log(live.destruction[i]), live.source[i]});
         outputs.append({Foam::log(live.viscosity[i]), live.quadratic[i]});
     }
-    keep("closureWalls", walls);
     keep("closureOutputs", outputs);
 }
 
@@ -135,37 +130,8 @@ void steadyFlow::diagnostics()
         keep("grad_" + name, fvc::grad(mesh_.lookupObject<volScalarField>(name))().primitiveField());
     }
 
-    // OpenFOAM's `forces` takes the stress from the gradient on the wall, in the same way.
-    DynamicList<vector> shear, traction;
-    DynamicList<scalar> pressure;
-    for (const fvPatchVectorField& wall : U_.boundaryField())
-    {
-        const label n = wall.patch().index();
-        if (isA<wallFvPatch>(wall.patch()))
-        {
-            const vectorField normals(wall.patch().nf());
-            const scalarField nuEff(model_.nuEff(n));
-            const vectorField stress(-nuEff*wall.snGrad());
-            shear.append(vectorField(stress - normals*(normals & stress)));
-            traction.append(vectorField(-nuEff*(normals & dev(twoSymm(gradU.boundaryField()[n])))));
-            pressure.append(p_.boundaryField()[n]);
-        }
-    }
-    keep("wallShear", shear);
-    keep("wallTraction", traction);
-    keep("wallPressure", pressure);
-
-    DynamicList<scalar> flux, totalPressure;
-    for (const fvPatchVectorField& U : U_.boundaryField())
-    {
-        if (isOpening(U.patch()))
-        {
-            flux.append(scalarField(U & U.patch().Sf()));
-            totalPressure.append(scalarField(p_.boundaryField()[U.patch().index()] + 0.5*magSqr(U)));
-        }
-    }
-    keep("openingFlux", flux);
-    keep("openingTotalPressure", totalPressure);
+    keepWallLoads(U_, gradU, p_, model_.nuEff()(), results_);
+    keepOpenings(U_, p_, nullptr, results_);
 }
 
 

@@ -4,21 +4,16 @@
 #define steadyFlow_H
 
 #include "solverSST.H"
-#include "flat.H"
+#include "flowArrays.H"
 #include "fusedResidual.H"
 
 #include "singlePhaseTransportModel.H"
 
-#include <map>
 #include <memory>
 #include <vector>
 
 namespace Foam
 {
-
-// An inlet, an outlet or a far field.
-bool isOpening(const fvPatch& patch);
-
 
 class steadyFlow
 {
@@ -36,7 +31,7 @@ class steadyFlow
     std::unique_ptr<fusedResidual> fused_;
 
     // What the operations below leave for Python, flattened.
-    std::map<std::string, scalarField> results_;
+    namedArrays results_;
 
     template<class Type>
     void keep(const std::string& name, const UList<Type>& values)
@@ -44,7 +39,6 @@ class steadyFlow
         results_[name] = flat(values);
     }
 
-    void findNearestWalls();
     std::vector<UList<scalar>> boundaryValues();
     void keepBoundaries(const std::string& name);
     void keepClosure();
@@ -60,7 +54,7 @@ public:
 
     void setClosure(const UList<scalar>& numbers) { model_.setClosure(numbers); }
 
-    void geometry();
+    void geometry() { keepGeometry(U_, phi_, results_); }
     void residuals();
     void fusedResiduals(bool smooth);  // residuals(), which must have run once, done faster
     void diagnostics();

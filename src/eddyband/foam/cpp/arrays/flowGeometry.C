@@ -1,6 +1,4 @@
-// What steadyFlow tells Python about its mesh and its walls.
-
-#include "steadyFlow.H"
+#include "flowArrays.H"
 
 #include "cyclicFvPatch.H"
 #include "emptyPolyPatch.H"
@@ -59,6 +57,33 @@ void appendCorners(const polyPatch& faces, label first, DynamicList<scalar>& row
     }
 }
 
+// The distance to the nearest no-slip wall, and its velocity. SST itself goes on using OpenFOAM's
+// wall distance, which counts slip walls too.
+void keepNearestWalls(const volVectorField& velocity, namedArrays& arrays)
+{
+    const fvMesh& mesh = velocity.mesh();
+    labelHashSet noSlip;
+    PtrList<vectorField> velocities(mesh.boundary().size());
+    bool anySlips = false, anyMoves = false;
+    for (const fvPatchVectorField& U : velocity.boundaryField())
+    {
+        const label n = U.patch().index();
+        velocities.set(n, new vectorField(U));
+        if (!isA<wallFvPatch>(U.patch()) || U.empty()) continue;
+        anySlips |= slips(U);
+        anyMoves |= !slips(U) && max(mag(U)) > 0;
+        if (!slips(U)) noSlip.insert(n);
+    }
+    arrays["wallDistance"] = flat(wallDist::New(mesh).y().primitiveField());
+    arrays["wallVelocity"] = flat(vectorField());
+    if (noSlip.size() && (anySlips || anyMoves))
+    {
+        const patchDataWave<wallPointData<vector>> wave(mesh, noSlip, velocities, true);
+        if (anySlips) arrays["wallDistance"] = flat(wave.distance());
+        if (anyMoves) arrays["wallVelocity"] = flat(wave.cellData());
+    }
+}
+
 }
 
 
@@ -68,21 +93,22 @@ bool isOpening(const fvPatch& patch)
 }
 
 
-void steadyFlow::geometry()
+void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi, namedArrays& arrays)
 {
-    keep("centres", mesh_.C().primitiveField());
-    keep("volumes", mesh_.V().field());
-    keep("points", mesh_.points());
+    const fvMesh& mesh = velocity.mesh();
+    arrays["centres"] = flat(mesh.C().primitiveField());
+    arrays["volumes"] = flat(mesh.V().field());
+    arrays["points"] = flat(mesh.points());
 
     DynamicList<scalar> neighbours, walls, wallCorners, openings, mirrors, corners, wedge;
     DynamicList<vector> periods, sides;
     vector inflow(Zero);
     label wallFaces = 0;
-    forAll(mesh_.neighbour(), face)
+    forAll(mesh.neighbour(), face)
     {
-        neighbours.append({scalar(mesh_.owner()[face]), scalar(mesh_.neighbour()[face])});
+        neighbours.append({scalar(mesh.owner()[face]), scalar(mesh.neighbour()[face])});
     }
-    for (const fvPatchVectorField& U : U_.boundaryField())
+    for (const fvPatchVectorField& U : velocity.boundaryField())
     {
         const fvPatch& patch = U.patch();
         const polyPatch& faces = patch.patch();
@@ -90,7 +116,7 @@ void steadyFlow::geometry()
         const bool side = faces.size() && isSide(patch);
         forAll(patch, face)
         {
-            if (phi_.boundaryField()[patch.index()][face] < 0 && !side)
+            if (phi.boundaryField()[patch.index()][face] < 0 && !side)
             {
                 inflow += U[face]*patch.magSf()[face];
             }
@@ -132,45 +158,18 @@ void steadyFlow::geometry()
             wedge.append({2*Foam::acos(half.cosAngle()), axis[0], axis[1], axis[2]});
         }
     }
-    keep("neighbours", neighbours);
-    keep("periods", periods);
-    keep("inflow", vectorField(1, inflow));
-    keep("walls", walls);
-    keep("wallCorners", wallCorners);
-    keep("openings", openings);
-    keep("mirrors", mirrors);
-    keep("sides", sides);
-    keep("corners", corners);
-    keep("wedge", wedge);
-    keep("extended", vectorField(1, vector(mesh_.geometricD())));
-    findNearestWalls();
-}
-
-
-// The distance to the nearest no-slip wall, and its velocity. SST itself goes on using OpenFOAM's
-// wall distance, which counts slip walls too.
-void steadyFlow::findNearestWalls()
-{
-    labelHashSet noSlip;
-    PtrList<vectorField> velocities(mesh_.boundary().size());
-    bool anySlips = false, anyMoves = false;
-    for (const fvPatchVectorField& U : U_.boundaryField())
-    {
-        const label n = U.patch().index();
-        velocities.set(n, new vectorField(U));
-        if (!isA<wallFvPatch>(U.patch()) || U.empty()) continue;
-        anySlips |= slips(U);
-        anyMoves |= !slips(U) && max(mag(U)) > 0;
-        if (!slips(U)) noSlip.insert(n);
-    }
-    keep("wallDistance", wallDist::New(mesh_).y().primitiveField());
-    keep("wallVelocity", vectorField());
-    if (noSlip.size() && (anySlips || anyMoves))
-    {
-        const patchDataWave<wallPointData<vector>> wave(mesh_, noSlip, velocities, true);
-        if (anySlips) keep("wallDistance", wave.distance());
-        if (anyMoves) keep("wallVelocity", wave.cellData());
-    }
+    arrays["neighbours"] = flat(neighbours);
+    arrays["periods"] = flat(periods);
+    arrays["inflow"] = flat(vectorField(1, inflow));
+    arrays["walls"] = flat(walls);
+    arrays["wallCorners"] = flat(wallCorners);
+    arrays["openings"] = flat(openings);
+    arrays["mirrors"] = flat(mirrors);
+    arrays["sides"] = flat(sides);
+    arrays["corners"] = flat(corners);
+    arrays["wedge"] = flat(wedge);
+    arrays["extended"] = flat(vectorField(1, vector(mesh.geometricD())));
+    keepNearestWalls(velocity, arrays);
 }
 
 }

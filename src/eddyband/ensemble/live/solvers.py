@@ -1,0 +1,140 @@
+"""The two ways to solve a flow with the closure: on our imported copy, or by its own solver."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Protocol
+
+from eddyband.config.keys import Convergence
+from eddyband.fields import Coefficients, Correction, FlowState
+from eddyband.foam import live_library  # noqa: F401 - an edit of its C++ must rerun these solves
+from eddyband.foam.own.restart import Restart, put_state, read_restart, write_restart
+from eddyband.foam.own.running import ONE_STEP, Runner, runner
+from eddyband.foam.own.setup import is_own
+from eddyband.model.live.on_flow import Action, action_of, cells_in, cells_of
+from eddyband.solve import routes
+from eddyband.solve.by_own_solver import settle
+from eddyband.solve.member import Member
+from eddyband.solve.propagation import Propagation, members_around
+from eddyband.solve.solver import Solve, Solver
+
+ClosureOf = Callable[[int], Coefficients]
+
+
+class LiveSolver(Protocol):
+    """A member with a solution has the correction that it `ended_with`."""
+
+    def centre(
+        self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
+    ) -> Member:
+        """From a solution `near` it first, so that its branch is followed. Then from SST's."""
+
+    def around(
+        self,
+        start: Member,
+        origin: Coefficients,
+        indices: Sequence[int],
+        closure_of: ClosureOf,
+        singly: bool = False,
+    ) -> Iterator[Member]:
+        """Each from `start`, which is the solution for `origin`."""
+
+    def action(self, solved: Member, closure: Coefficients) -> Action: ...
+
+
+@contextmanager
+def live_solver(propagation: Propagation) -> Iterator[LiveSolver]:
+    if is_own(propagation.case):
+        with runner(propagation.case, propagation.log, propagation.ranks) as on:
+            yield _ByItsOwnSolver(on, propagation.convergence)
+    else:
+        with propagation.opened() as solver:
+            yield _Imported(solver)
+
+
+@dataclass(frozen=True)
+class _Imported:
+    solver: Solver
+
+    def centre(
+        self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
+    ) -> Member:
+        solve = Solve(self.solver, self._correction(closure))
+        tried = chain(
+            routes.nearby(solve, near) if near else (),
+            routes.centre(solve, baseline) if baseline else (),
+        )
+        return self._with_its_action(routes.first_that_counts(solve, tried), closure)
+
+    def around(
+        self,
+        start: Member,
+        origin: Coefficients,
+        indices: Sequence[int],
+        closure_of: ClosureOf,
+        singly: bool = False,
+    ) -> Iterator[Member]:
+        def correction_of(index: int) -> Correction:
+            return self._correction(closure_of(index))
+
+        mean = self._correction(origin)
+        for member in members_around(self.solver, start, mean, indices, correction_of, singly):
+            yield self._with_its_action(member, closure_of(member.index))
+
+    def action(self, solved: Member, closure: Coefficients) -> Action:
+        """Other members may be in the middle of their iteration."""
+        assert solved.state
+        cells = cells_of(self.solver.session, solved.state, closure)
+        if self.solver.jacobian:
+            self.solver.jacobian.equations.unload()
+        return action_of(cells, solved.state, closure)
+
+    def _correction(self, closure: Coefficients) -> Correction:
+        return Correction.of_closure(closure, self.solver.session.cells)
+
+    def _with_its_action(self, member: Member, closure: Coefficients) -> Member:
+        if not member.state:
+            return member
+        return replace(member, ended_with=self.action(member, closure).fields)
+
+
+@dataclass(frozen=True)
+class _ByItsOwnSolver:
+    runner: Runner
+    convergence: Convergence
+
+    def centre(
+        self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
+    ) -> Member:
+        of_sst = read_restart(self.runner.case)
+        if near:
+            write_restart(self.runner.folder, of_sst)
+            put_state(self.runner.folder, near)
+            member = self._solved(read_restart(self.runner.folder), closure)
+            if member.state or not baseline:
+                return member
+        return self._solved(of_sst, closure)
+
+    def around(
+        self,
+        start: Member,
+        origin: Coefficients,
+        indices: Sequence[int],
+        closure_of: ClosureOf,
+        singly: bool = False,
+    ) -> Iterator[Member]:
+        for index in indices:
+            member = self._solved(start.restart, closure_of(index), start.iterations)
+            yield replace(member, index=index)
+
+    def action(self, solved: Member, closure: Coefficients) -> Action:
+        assert solved.state
+        record, _ = self.runner.run(solved.restart, closure, ONE_STEP)
+        return action_of(cells_in(record), solved.state, closure)
+
+    def _solved(self, start: Restart, closure: Coefficients, earlier: int = 0) -> Member:
+        member, record = settle(self.runner, start, closure, self.convergence, earlier)
+        if not (record and member.state):
+            return member
+        return replace(member, ended_with=action_of(cells_in(record), member.state, closure).fields)

@@ -1,0 +1,287 @@
+// A function object that ends a user's solver when its answers have settled, and then writes the
+// arrays that foam/own/record.py reads. Each is a line with its name and size, and then its bytes.
+//
+//     type            eddybandRecorder;
+//     tolerance       5e-4;
+//     shortestWindow  20;
+//     iterations      5000;   // at most
+//     scalars         (s);    // further fields that must settle
+//     geometry        false;  // only in serial
+
+#include "flowArrays.H"
+#include "liveClosure.H"
+#include "settling.H"
+
+#include "addToRunTimeSelectionTable.H"
+#include "basicThermo.H"
+#include "fvcGrad.H"
+#include "fvMeshFunctionObject.H"
+#include "SRFModel.H"
+#include "turbulenceModel.H"
+#include "wallDist.H"
+#include "wallFvPatch.H"
+
+#include <fstream>
+
+namespace Foam
+{
+
+class eddybandRecorder : public functionObjects::fvMeshFunctionObject
+{
+    static constexpr label stride = 5;  // iterations from one sample to the next
+
+    const label iterations_;
+    const bool wantsGeometry_;
+    const wordList scalars_;  // those that other function objects carry along
+    settling settling_;
+
+    const volScalarField* field(const word& name) const
+    {
+        return mesh_.findObject<volScalarField>(name);
+    }
+
+    const turbulenceModel& turbulence() const
+    {
+        return mesh_.lookupObject<turbulenceModel>(turbulenceModel::propertiesName);
+    }
+
+    const volScalarField* density() const
+    {
+        return field("p")->dimensions() == dimPressure ? field("rho") : nullptr;
+    }
+
+    tmp<volVectorField> absoluteVelocity() const
+    {
+        const auto* frame = mesh_.findObject<SRF::SRFModel>("SRFProperties");
+        if (!frame) return tmp<volVectorField>(turbulence().U());
+        auto U = tmp<volVectorField>::New("absoluteVelocity", turbulence().U());
+        U.ref() == turbulence().U() + frame->U();
+        return U;
+    }
+
+    // The values of a field on the walls, or else on the openings.
+    scalarField onFaces(const volScalarField& values, bool walls) const
+    {
+        DynamicList<scalar> found;
+        for (const fvPatch& patch : mesh_.boundary())
+        {
+            if (isOfKind(patch, walls)) found.append(values.boundaryField()[patch.index()]);
+        }
+        return scalarField(found);
+    }
+
+    static bool isOfKind(const fvPatch& patch, bool walls)
+    {
+        return walls ? bool(isA<wallFvPatch>(patch)) : isOpening(patch);
+    }
+
+    // The flux is into the fluid. Without a thermophysical model, it is over rho cp.
+    void keepHeat(namedArrays& arrays) const
+    {
+        const volScalarField *T = field("T"), *alphat = field("alphat");
+        if (!T || !alphat) return;
+        const auto* thermo = mesh_.findObject<basicThermo>(basicThermo::dictName);
+        DynamicList<scalar> flux, conductivity;
+        for (const fvPatch& patch : mesh_.boundary())
+        {
+            if (!isA<wallFvPatch>(patch)) continue;
+            const label n = patch.index();
+            const scalarField& turbulent = alphat->boundaryField()[n];
+            if (thermo)
+            {
+                const scalarField gradient(thermo->he().boundaryField()[n].snGrad());
+                flux.append(scalarField(thermo->alphaEff(turbulent, n)*gradient));
+                conductivity.append(thermo->kappa(n)());
+                continue;
+            }
+            const auto& transport = mesh_.lookupObject<IOdictionary>("transportProperties");
+            const scalar Pr = dimensionedScalar("Pr", dimless, transport).value();
+            const scalarField laminar(turbulence().nu(n)/Pr);
+            flux.append(scalarField((laminar + turbulent)*T->boundaryField()[n].snGrad()));
+            conductivity.append(laminar);
+        }
+        arrays["T"] = T->primitiveField();
+        arrays["wallT"] = onFaces(*T, true);
+        arrays["openingT"] = onFaces(*T, false);
+        arrays["wallHeatFlux"] = flat(flux);
+        arrays["wallConductivity"] = flat(conductivity);
+    }
+
+    // All that is averaged over a cycle.
+    namedArrays sample() const
+    {
+        namedArrays arrays;
+        const volVectorField& solved = turbulence().U();
+        const tmp<volVectorField> U = absoluteVelocity();
+        arrays["U"] = flat(U().primitiveField());
+        for (const wordList& names : {wordList{"p", "k", "omega", "nut"}, scalars_})
+        {
+            for (const word& name : names)
+            {
+                if (field(name)) arrays[name] = field(name)->primitiveField();
+            }
+        }
+        keepWallLoads(solved, fvc::grad(solved)(), *field("p"), turbulence().muEff()(), arrays);
+        // The weight of the fluid is no loss.
+        keepOpenings(U(), *field(field("p_rgh") ? "p_rgh" : "p"), density(), arrays);
+        keepHeat(arrays);
+        return arrays;
+    }
+
+    std::vector<yardstick> watched() const
+    {
+        const scalar rho = density() ? gAverage(density()->primitiveField()) : 1;
+        const scalar head = rho*gAverage(magSqr(turbulence().U().primitiveField())());
+        std::vector<yardstick> found
+        {
+            {"U", false, 0, 1},
+            {"k", false, 1e-6*head/rho, 0.25},
+            {"wallShear", false, 0, 1},
+            {"wallPressure", true, 0.1*head, 1},
+            {"wallHeatFlux", false, 0, 1}
+        };
+        for (const wordList& names : {wordList{"T"}, scalars_})
+        {
+            for (const word& name : names)
+            {
+                if (!field(name)) continue;
+                found.push_back({name, true, 1e-3*largest(*field(name)), 1});
+            }
+        }
+        return found;
+    }
+
+    static scalar largest(const volScalarField& values)
+    {
+        return gMax(mag(values.primitiveField())());
+    }
+
+    // What the closure sees, beside the solution.
+    void keepGradients(namedArrays& arrays) const
+    {
+        const volVectorField& U = turbulence().U();
+        const volScalarField& y = wallDist::New(mesh_).y();
+        liveClosure closure(U, *field("k"), *field("omega"), *field("nut"), y);
+        closure.findWalls();
+        if (const auto* frame = mesh_.findObject<SRF::SRFModel>("SRFProperties"))
+        {
+            closure.wallVelocity += frame->U()().primitiveField();
+        }
+        arrays["closureWalls"] = closure.nearestWalls();
+        arrays["gradU"] = flat(tensorField(fvc::grad(U)().primitiveField() + closure.frameSpin));
+        arrays["nu"] = turbulence().nu()().primitiveField();
+        arrays["stress"] = flat(turbulence().R()().primitiveField());
+        for (const word name : {"p", "k", "omega"})
+        {
+            arrays["grad_" + name] = flat(fvc::grad(*field(name))().primitiveField());
+        }
+    }
+
+    // The numbers of the faces, by which the ranks' arrays are joined.
+    scalarField faces(bool walls) const
+    {
+        DynamicList<scalar> found;
+        for (const fvPatch& patch : mesh_.boundary())
+        {
+            if (isOfKind(patch, walls)) forAll(patch, face) found.append(patch.start() + face);
+        }
+        return scalarField(found);
+    }
+
+    scalar highestMachNumber() const
+    {
+        const auto* thermo = mesh_.findObject<basicThermo>(basicThermo::dictName);
+        if (!thermo || !field("thermo:psi")) return 0;
+        const volScalarField squares(magSqr(turbulence().U())**field("thermo:psi")/thermo->gamma());
+        return Foam::sqrt(max(gMax(squares.primitiveField()), scalar(0)));
+    }
+
+    void record(label iteration) const
+    {
+        namedArrays arrays = sample();
+        if (field("k") && field("omega") && mesh_.foundObject<wallDist>(wallDist::typeName))
+        {
+            keepGradients(arrays);
+        }
+        if (wantsGeometry_)
+        {
+            keepGeometry(absoluteVelocity()(), turbulence().phi()(), arrays);
+            arrays["solved"] = flat(vectorField(1, vector(mesh_.solutionD())));
+        }
+        if (density())
+        {
+            arrays["rho"] = density()->primitiveField();
+            arrays["openingRho"] = onFaces(*density(), false);
+        }
+        arrays["wallFaces"] = faces(true);
+        arrays["openingFaces"] = faces(false);
+        arrays["mach"] = scalarField(1, highestMachNumber());
+        arrays["outcome"] = scalarList
+        {
+            scalar(iteration), scalar(settling_.settled), settling_.error, settling_.swing
+        };
+        if (settling_.isUnsure()) keepWindows(arrays);
+
+        std::ofstream file(time_.path()/"eddyband.record", std::ios::binary);
+        for (const auto& array : arrays)
+        {
+            file << array.first << ' ' << array.second.size() << '\n';
+            file.write(reinterpret_cast<const char*>(array.second.cdata()), array.second.byteSize());
+        }
+        if (!file.flush())
+        {
+            FatalErrorInFunction << "Cannot write the record: No space left" << exit(FatalError);
+        }
+    }
+
+    void keepWindows(namedArrays& arrays) const
+    {
+        for (label window = 0; window < 3; ++window)
+        {
+            for (const auto& array : settling_.means[window])
+            {
+                arrays[std::to_string(window) + "/" + array.first] = array.second;
+            }
+        }
+        for (const label end : settling_.ends)
+        {
+            arrays["windowTimes"].append(time_.startTime().value() + end*time_.deltaTValue());
+        }
+    }
+
+public:
+
+    TypeName("eddybandRecorder");
+
+    eddybandRecorder(const word& name, const Time& time, const dictionary& entries)
+    :
+        fvMeshFunctionObject(name, time, entries),
+        iterations_(entries.get<label>("iterations")),
+        wantsGeometry_(entries.get<bool>("geometry")),
+        scalars_(entries.get<wordList>("scalars")),
+        settling_(entries.get<scalar>("tolerance"), entries.get<label>("shortestWindow"))
+    {
+        if (iterations_ == 1) time_.stopAt(Time::saWriteNow);
+    }
+
+    // The solver writes in an iteration of its own, so that all which it keeps is written too.
+    bool execute() override
+    {
+        const label iteration = time_.timeIndex() - time_.startTimeIndex();
+        if (time_.writeTime())
+        {
+            record(iteration);
+            return true;
+        }
+        if (iteration % stride == 0) settling_.add(sample(), watched(), iteration);
+        if (settling_.settled || iteration + 1 >= iterations_) time_.stopAt(Time::saWriteNow);
+        return true;
+    }
+
+    bool write() override { return true; }
+};
+
+defineTypeNameAndDebug(eddybandRecorder, 0);
+addToRunTimeSelectionTable(functionObject, eddybandRecorder, dictionary);
+
+}

@@ -1,0 +1,47 @@
+"""Which of a case's function objects its copy keeps, and when they write."""
+
+from eddyband.foam.own.guard import Guard
+from eddyband.foam.reading.entries import Entries, switch, text
+
+#: They write numbers alone.
+_SERIES = (
+    *("forces", "forceCoeffs", "probes", "patchProbes", "boundaryProbes", "surfaceFieldValue"),
+    *("volFieldValue", "fieldValueDelta", "multiFieldValue", "fieldMinMax", "fluxSummary"),
+)
+#: They compute a field, which a series may need.
+_FIELDS = (
+    *("yPlus", "wallShearStress", "wallHeatFlux", "heatTransferCoeff", "pressure", "MachNo"),
+    *("mag", "magSqr", "components", "grad", "div", "curl", "vorticity", "enstrophy", "Q"),
+    *("Lambda2", "CourantNo", "PecletNo", "turbulenceFields", "derivedFields", "flowType", "flux"),
+    *("add", "subtract", "multiply", "log", "pow", "reference", "readFields", "momentum"),
+    *("zeroGradient", "nearWallFields", "surfaceInterpolate", "limitFields", "age", "comfort"),
+)
+TRANSPORT = ("scalarTransport", "energyTransport")
+#: They only write files for a person, or stop the run. None of that has a band.
+_LEFT_OUT = (
+    *("streamLine", "wallBoundedStreamLine", "surfaces", "sets", "vtkWrite", "ensightWrite"),
+    *("runTimePostProcessing", "writeObjects", "writeDictionary", "streamFunction", "histogram"),
+    *("writeCellCentres", "writeCellVolumes", "fieldAverage", "valueAverage", "blendingFactor"),
+    *("residuals", "solverInfo", "continuityError", "timeInfo", "processorField"),
+    *("runTimeControl", "abort", "stopAtFile"),
+)
+_AT_THE_END = ("writeTime", "outputTime")
+_CONTROLS = ("writeControl", "outputControl", "writeInterval", "outputInterval")
+
+
+def kept_functions(functions: Entries, guard: Guard) -> Entries:
+    """Each writes in the last iteration. A series that may is written in all."""
+    kept: Entries = {}
+    for name, entries in functions.items():
+        if not isinstance(entries, dict) or not switch(entries, "enabled", True):
+            continue
+        kind = text(entries, "type")
+        if not kind or kind in _LEFT_OUT:
+            continue
+        if kind not in (*_SERIES, *_FIELDS, *TRANSPORT):
+            guard.ask_consent(f"the function object '{name}' is a {kind}, which may run or write")
+        is_rare = text(entries, *_CONTROLS[:2]) in _AT_THE_END
+        is_dense = kind in _SERIES and not is_rare and not switch(entries, "writeFields", False)
+        own = {key: entry for key, entry in entries.items() if key not in _CONTROLS}
+        kept[name] = own | {"writeControl": ("timeStep" if is_dense else "writeTime",)}
+    return kept

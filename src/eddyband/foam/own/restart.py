@@ -1,0 +1,69 @@
+"""A time folder as bytes, from which a case's own solver goes on. It holds all of its fields."""
+
+import math
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from eddyband.arrays import Ints
+from eddyband.fields import FlowState
+from eddyband.foam.reading import files
+from eddyband.foam.reading.entries import number, section, settings, text
+from eddyband.foam.reading.source import Source, rewrite
+from eddyband.foam.reading.volfield import as_entry
+
+Restart = dict[str, Ints]  #: as `Member.restart`
+
+_PRANDTL = re.compile(rb"(?<=\sPrt)\s+([\d.eE+-]+)(?=;)")
+
+
+def latest_time(case: Path) -> Path:
+    return files.times(case)[0]
+
+
+def read_restart(case: Path) -> Restart:
+    paths = sorted(path for path in latest_time(case).rglob("*") if path.is_file())
+    return {str(path.relative_to(case)): np.fromfile(path, np.uint8) for path in paths}
+
+
+def write_restart(case: Path, restart: Restart) -> None:
+    """In the place of all times that the case had."""
+    for time in files.times(case):
+        shutil.rmtree(time)
+    for name, data in restart.items():
+        (case / name).parent.mkdir(parents=True, exist_ok=True)
+        data.tofile(case / name)
+
+
+def put_state(case: Path, state: FlowState) -> None:
+    """Into the cells of the latest time. The solver works the flux out anew."""
+    time = latest_time(case)
+    values = {"U": state.U, "p": state.p * (state.density or 1), "T": state.T}
+    for name, cells in (values | {"k": state.k, "omega": state.omega, "nut": state.nut}).items():
+        if cells is not None:
+            entries = Source(case).read(time / name)
+            rewrite(
+                time / name, entries | {"internalField": as_entry(cells.astype(float))}, time / name
+            )
+    (time / "phi").unlink(missing_ok=True)
+
+
+def scale_prandtl(baseline: Path, case: Path, logarithm: float) -> None:
+    """Give `case` the turbulent Prandtl numbers of `baseline` times a factor, on the walls too."""
+    source, factor, alphat = Source(baseline), math.exp(logarithm), latest_time(case) / "alphat"
+    if not alphat.exists():
+        return
+    on_walls = iter(_PRANDTL.findall((latest_time(baseline) / "alphat").read_bytes()))
+    scaled = _PRANDTL.sub(lambda _: b" %r" % (factor * float(next(on_walls))), alphat.read_bytes())
+    alphat.write_bytes(scaled)
+
+    is_compressible = files.existing(baseline, files.THERMOPHYSICAL)
+    name = files.TURBULENCE[1] if is_compressible else files.TRANSPORT[1]
+    holder = entries = source.read(baseline / name)
+    if is_compressible:
+        ras = section(entries, "RAS")
+        holder = settings(ras, f"{text(ras, 'RASModel', 'model')}Coeffs")
+    holder["Prt"] = (repr(factor * number(holder, "Prt", baseline / name, default=1)),)
+    rewrite(baseline / name, entries, case / name)

@@ -1,0 +1,117 @@
+"""The solves of a case that its own solver runs: its baseline, and any other from a start."""
+
+import logging
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from eddyband.atomic import whole
+from eddyband.config.keys import Convergence
+from eddyband.errors import NoSolutionError
+from eddyband.fields import Baseline, Coefficients, FlowState
+from eddyband.foam.mesh_arrays import baseline_in
+from eddyband.foam.own.physics import physics_of
+from eddyband.foam.own.record import FlowRecord
+from eddyband.foam.own.restart import Restart, latest_time, read_restart, write_restart
+from eddyband.foam.own.running import ONE_STEP, SHORTEST_WINDOW, Runner, Stop, runner
+from eddyband.foam.own.tools import RunFailedError
+from eddyband.foam.reading.files import is_solved
+from eddyband.solve.member import Member
+from eddyband.solve.propagation import Propagation
+from eddyband.text import listed
+
+ROUTE = "own solver"
+_USABLE = 0.02  # the error of a run that has not settled, up to which it counts, with that error
+_NOTICEABLE = 0.005
+_WINDOWS_IN_A_SOLVE = 10
+
+_log = logging.getLogger(__name__)
+
+
+def settle(
+    on: Runner,
+    start: Restart,
+    closure: Coefficients | None,
+    convergence: Convergence,
+    earlier: int = 0,
+) -> tuple[Member, FlowRecord | None]:
+    """The iterations of an `earlier` solve of this flow show how slowly its answers may move."""
+    window = max(SHORTEST_WINDOW, earlier // _WINDOWS_IN_A_SOLVE)
+    stop, began = Stop(convergence.simple_iterations, convergence.settling, window), time.time()
+    try:
+        record, restart = on.run(start, closure, stop)
+    except RunFailedError as error:
+        return Member(-1, "failed", "own", 0, np.inf, time.time() - began, None, str(error)), None
+    failed = Member(-1, "failed", "own", record.iterations, record.error, time.time() - began, None)
+    if not record.is_settled and record.error > _USABLE:
+        cause = f"its answers had not settled after {record.iterations} iterations; see {on.log}"
+        return replace(failed, cause=cause), None
+    about = on.setup.density or record.typical_density, on.setup.monitors
+    member = replace(failed, status="converged", state=record.state(*about), route=ROUTE)
+    if windows := record.windows(*about):
+        mean, scatter = _moments(windows)
+        member = replace(member, status="averaged", uncertainty=scatter, swing=record.swing)
+        member = replace(member, state=mean if record.is_settled else windows[-1], windows=windows)
+    return replace(member, restart=restart), record
+
+
+def _moments(windows: tuple[FlowState, ...]) -> tuple[FlowState, FlowState]:
+    names = [name for name, values in vars(windows[0]).items() if values is not None]
+    stacks = {name: np.array([getattr(each, name) for each in windows]) for name in names}
+    mean = FlowState(**{name: stack.mean(axis=0) for name, stack in stacks.items()})
+    scatter = FlowState(**{name: stack.std(axis=0, ddof=1) for name, stack in stacks.items()})
+    return replace(mean, density=windows[0].density), scatter
+
+
+def converge_own_baseline(copy: Path, to: Propagation, is_a_guess: bool = False) -> Baseline:
+    """Write the settled case to `to.case`. If its start `is_a_guess`, no notice says it moved."""
+    with runner(copy, to.log, to.ranks) as on, whole(to.case) as case:
+        start = read_restart(copy)
+        member, _ = settle(on, start, None, to.convergence)
+        if not member.state:
+            raise NoSolutionError(
+                f"The uncorrected SST solution of {on.setup.source} does not converge: "
+                f"{member.cause}.\nSee that the case runs with kOmegaSST: `eddyband apply --gain 0` "
+                "writes it so. Lower relaxation factors or upwind schemes may help."
+            )
+        density, notices = member.state.density, list(_on_settling(member))
+        if is_solved(latest_time(copy)) and not is_a_guess:
+            before = on.run(start, None, ONE_STEP)[0].state(density, ())
+            notices[:0] = _on_moving(before, member)
+        for notice in notices:
+            _log.warning(notice)
+        shutil.copytree(copy, case)
+        write_restart(case, member.restart)
+        replace(on.setup, density=density).write(case)
+        record, _ = on.run(member.restart, None, ONE_STEP, geometry=True)
+        baseline = baseline_in(record, member.state, tuple(notices), ROUTE)
+        baseline = replace(baseline, grad_p=baseline.grad_p / (density or 1))
+        return replace(baseline, monitors=on.setup.monitors, physics=physics_of(case, record))
+
+
+def _on_moving(before: FlowState, member: Member) -> Iterator[str]:
+    names = {"U": "U", "wall_shear": "the wall friction", "wall_heat_flux": "the wall heat flux"}
+    moved = []
+    for name, words in names.items():
+        old, new = getattr(before, name), getattr(member.state, name)
+        change = np.abs(new - old).sum() / np.abs(new).sum() if np.any(new) else 0
+        if change > max(_NOTICEABLE, 2 * member.swing):
+            moved.append(f"{words} by {change:.1%}")
+    if moved:
+        yield (
+            f"The case's answers had not settled. {member.iterations} more iterations changed "
+            f"{listed(moved)}."
+        )
+
+
+def _on_settling(member: Member) -> Iterator[str]:
+    if member.status == "averaged":
+        yield (
+            "The uncorrected solution does not come to rest, so it is a mean over iterations. It "
+            f"swings by {100 * member.swing:.2g}%, and the mean is good to about "
+            f"{100 * member.residual:.2g}%. If the real flow is unsteady, the band does not cover that."
+        )
