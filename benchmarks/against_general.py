@@ -1,12 +1,13 @@
-"""Score the shipped `general` as `live` is scored on its left-out flows, and compare the two.
+"""Score `general` as `live` is scored on its left-out flows, and compare the two.
 
-Run it in the working folder of `./run ship_live`. It adds to results/against_general.csv.
-`general` has learned from some of these families, which flatters it there.
+Run it in the working folder of `./run ship ship_live`. It adds to results/against_general.csv.
+Where `general` trained on a flow's family, its fold without that family is solved, and elsewhere
+the shipped file. Its folds of hills keep the hills of other slopes, which flatters it there.
 """
 
 import argparse
 import tempfile
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,15 +16,20 @@ from eddyband import paths
 from eddyband.assess.left_out import scores
 from eddyband.assess.left_out_summary import by_family
 from eddyband.config.keys import Setting
-from eddyband.dag import live_plan
+from eddyband.dag import live_plan, refining_plan, training_plan
 from eddyband.dag.configure import workflow_config
 from eddyband.dag.study_plan import flow_inputs
 from eddyband.ensemble.band import band_of
 from eddyband.ensemble.draw import Members, member_rng
 from eddyband.ensemble.statistics import ensemble_statistics
 from eddyband.fields import Mask
+from eddyband.learn.flows import read_maps
+from eddyband.learn.frozen.linear_map import LinearMap
+from eddyband.learn.frozen.member_sizes import calibrate_members, sized
 from eddyband.learn.live.left_out import at_points
-from eddyband.model.kinds import on_flow, open_model
+from eddyband.model.calibration import Calibration
+from eddyband.model.frozen.trained import Model
+from eddyband.model.kinds import on_flow
 from eddyband.model.shipped import model_path
 from eddyband.observe.flow_data import FlowData
 from eddyband.solve.propagation import Propagation
@@ -32,8 +38,25 @@ CONFIG = workflow_config(paths.workflow_root(), {})
 TABLE = Path("results/against_general.csv")
 
 
+@cache
+def calibration() -> Calibration:
+    described = training_plan.described(CONFIG, CONFIG.models["general"].calibrate)
+    maps = read_maps(LinearMap, refining_plan.left_out_maps(CONFIG, "general"), described)
+    return calibrate_members(maps, Model.load(refining_plan.last_round(CONFIG, "general")).basis)
+
+
+def blind_to(name: str) -> tuple[Model, bool]:
+    """`general` without the flow's family, and whether that is a fold."""
+    family = training_plan.family(CONFIG, name)
+    for other in CONFIG.models["general"].calibrate:
+        if training_plan.family(CONFIG, other) == family:
+            fold = Model.load(refining_plan.left_out_model(CONFIG, "general", other))
+            return sized(fold, calibration(), family), True
+    return Model.load(model_path("general")), False
+
+
 def scores_of_general(name: str, count: int) -> pd.DataFrame:
-    flow, model = FlowData.load(flow_inputs(CONFIG, name)), open_model(model_path("general"))
+    flow, (model, is_a_fold) = FlowData.load(flow_inputs(CONFIG, name)), blind_to(name)
     mask = Mask(flow.mask)
     applied = on_flow(model, flow.baseline, mask)
     prediction = applied.predict()
@@ -52,7 +75,7 @@ def scores_of_general(name: str, count: int) -> pd.DataFrame:
     return pd.DataFrame([scores(each, each.spread) for each in errors]).assign(
         flow=name,
         family=live_plan.family(CONFIG, "live", name),
-        learned=model.has_learned(name, CONFIG.flows[name].source),
+        fold=is_a_fold,
     )
 
 
