@@ -1,4 +1,4 @@
-"""Learn from measurements of one flow: a new centre, and narrower modes. The misfit stays."""
+"""Learn from measurements of one flow: a new centre, and narrower modes."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -89,8 +89,10 @@ class Learner:
 
     @cached_property
     def _flow(self) -> str:
-        centres = self.survey.mesh.centres.astype("<f4").tobytes()
-        return hashlib.sha256(centres + f"{self.survey.velocity:.3g}".encode()).hexdigest()[:16]
+        """The mesh and the speed tell flows apart, and the mean friction their viscosities."""
+        survey = self.survey
+        sizes = f"{survey.velocity:.3g} {np.abs(survey.state.wall_shear).sum():.2g}".encode()
+        return hashlib.sha256(survey.mesh.centres.astype("<f4").tobytes() + sizes).hexdigest()[:16]
 
 
 def _unseen(offered: Iterable[Readings], lessons: Iterable[Lesson]) -> Iterator[Readings]:

@@ -19,9 +19,9 @@ from eddyband.model.live.lessons import Readings
 from eddyband.observe.observations import VELOCITIES
 
 SPEED_ERROR = 0.02  #: one sigma of the measurements' reference speed, against the case's
-# In units of H, along and across the flow. They were chosen by the coverage on left-out flows.
-_LENGTHS = np.array([3.0, 0.5, 0.5])
-_ROUGH = 0.1  # the part of the misfit's variance that neighbouring points do not share
+# In units of H, along and across the flow. They were chosen on left-out flows.
+_LENGTHS = np.array([1.0, 0.15, 0.15])
+_ROUGH = 0.3  # the part of the misfit's variance that neighbouring points do not share
 _DATUM = 30.0  # one sigma of a datum, in Cp, about the level that the table has: it is unknown
 _LEAST_ERROR = 1e-4  # of the values, so that exact data leave the covariance positive
 

@@ -13,7 +13,7 @@ from eddyband.model.live.trained import LiveModel, Mode
 from eddyband.observe.observations import field_of, spread_over
 
 _SAMPLED = 5000  # cells
-#: The field whose spread stands for that of each entry of the misfit. For the rest it is Ux.
+#: The field whose change stands for that of each entry of the misfit. For the rest it is Ux.
 _LIKE = {"k": "k", "uv": "k", "Cf": "Cf", "Cp": "Cp"}
 
 
@@ -23,28 +23,26 @@ def updated(survey: Survey, design: Design, mean: Floats, covariance: Floats) ->
     weights = np.tensordot(root.T, np.array([mode.weights for mode in model.modes]), axes=1)
     frictions = root.T @ [mode.friction for mode in model.modes]
     modes = map(Mode, (mode.name for mode in model.modes), weights, frictions.tolist())
-    misfit = _kept_misfit(survey, design, design.drawn, mean + design.drawn @ root.T)
+    misfit = misfit_after(survey, design, mean + design.drawn @ root.T)
     return replace(model, centre=model.member(mean), modes=tuple(modes), misfit=misfit)
 
 
-def _kept_misfit(
-    survey: Survey, design: Design, before: Floats, after: Floats
-) -> dict[str, dict[str, float]]:
-    """Some terms of the misfit are the members' spread. Their weights grow as that shrinks."""
+def misfit_after(survey: Survey, design: Design, members: Floats) -> dict[str, dict[str, float]]:
+    """Some terms are the change from SST. What measurements add to that is no cause for doubt."""
 
-    def sampled(quantity: str, state: FlowState) -> Floats:
-        values = field_of(survey, state, quantity)
+    def change(quantity: str, state: FlowState) -> Floats:
+        values = field_of(survey, state, quantity) - field_of(survey, survey.state, quantity)
         return values[spread_over(np.ones(len(values)), _SAMPLED)]
 
-    def shrinkage(quantity: str) -> float:
-        members = design.interpolated(partial(sampled, quantity), np.vstack([before, after]))
-        old, new = (np.linalg.norm(each.std(axis=0)) for each in np.split(members, 2))
-        return float(old / new) if new else 1.0
+    def growth(quantity: str) -> float:
+        both = design.interpolated(partial(change, quantity), np.vstack([design.drawn, members]))
+        old, new = (np.linalg.norm(each.mean(axis=0)) for each in np.split(both, 2))
+        return max(float(new / old), 1.0) if old else 1.0
 
-    factors = {quantity: shrinkage(quantity) for quantity in ("Ux", "k", "Cf", "Cp")}
+    factors = {quantity: growth(quantity) for quantity in ("Ux", "k", "Cf", "Cp")}
     return {
         key: {
-            term: weight * (factors[_LIKE.get(key, "Ux")] if term.endswith("spread") else 1)
+            term: weight / (factors[_LIKE.get(key, "Ux")] if term.endswith("change") else 1)
             for term, weight in terms.items()
         }
         for key, terms in design.model.misfit.items()

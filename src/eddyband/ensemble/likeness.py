@@ -51,5 +51,5 @@ def misfit_of_a_difference(first: float, second: float, shared: float) -> float:
 
 
 def correlation(apart: float, likeness: float) -> float:
-    """It is smooth at zero, as the misfit changes smoothly with a design, and has a long tail."""
-    return float(1 / np.hypot(1, apart / likeness))
+    """It is smooth at zero, as the misfit changes smoothly with a design."""
+    return float(np.exp(-((apart / likeness) ** 2) / 2))

@@ -14,7 +14,7 @@ from eddyband.learn.live.left_out import Errors
 
 Weights = dict[str, dict[str, float]]
 
-_PULL = 0.003  # toward equal terms: a few families cannot show that a term never matters
+_PULL = 0.03  # toward equal terms: a few families cannot show that a term never matters
 _RANGE = 12.0  # of the logarithm of a squared weight, about its start
 # These terms act in a plain channel too, where SST's friction is good to a few per cent.
 _MOST = {
@@ -75,10 +75,11 @@ def _likeliest(scored: Sequence[Scored], most: dict[str, float]) -> dict[str, fl
     importance /= importance.sum()
     # Each term starts with an equal part of the mean square error.
     start = np.log((importance @ squares + 1e-30) / (importance @ terms + 1e-30) / len(names))
+    is_free = np.array([name not in most for name in names])
 
     def surprise(logs: Floats) -> tuple[float, Floats]:
         variance = known + terms @ np.exp(logs)
-        drift = logs - start - np.mean(logs - start)
+        drift = is_free * (logs - start - np.mean((logs - start)[is_free]))
         value = importance @ (np.log(variance) + squares / variance) + _PULL * drift @ drift
         slope = importance * (1 - squares / variance) / variance
         return float(value), slope @ terms * np.exp(logs) + 2 * _PULL * drift

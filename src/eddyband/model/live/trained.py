@@ -28,7 +28,7 @@ class LiveModel(Trained):
     modes: tuple[Mode, ...] = ()  #: at most eight, the gain first
     #: The error that no amplitudes remove: for each quantity, the weight of each of its terms.
     misfit: dict[str, dict[str, float]] = field(default_factory=dict)
-    #: The distance between two flows at which their misfits correlate by 0.71.
+    #: The distance between two flows at which their misfits correlate by 0.61.
     likeness: float = 0.1
     domain: Domain | None = None  #: the features of its training cells
     lessons: tuple[Lesson, ...] = ()  #: of `assimilate`
