@@ -18,6 +18,7 @@ from solved import rms, unchanged  # noqa: F401
 import eddyband
 from eddyband.cli.main import main
 from eddyband.ensemble.live.in_process import solve_flow
+from eddyband.ensemble.live.solvers import live_solver
 from eddyband.ensemble.live.solving import Kept, solve_design
 from eddyband.foam.mesh_arrays import read_mesh
 from eddyband.geometry.survey import Survey
@@ -120,7 +121,7 @@ def test_a_channel_has_the_band_of_friction_and_a_second_try_keeps_the_firsts_so
     assert 0.01 < friction.std / friction.mean < 0.05
 
     def times(context):
-        with flow.propagation().opened() as solver:
+        with live_solver(flow.propagation()) as solver:
             centre, kept = found.design.centre.member, Kept(tmp_path, context)
             design = solve_design(solver, MODEL, survey, centre, kept)
         return [solve.member.seconds for solve in design.solves]

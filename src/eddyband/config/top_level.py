@@ -34,7 +34,7 @@ class Config(Keys):
     solver: SolverName = "auto"
     """`auto` takes `newton`; `simple` in 3D or for lack of memory; `own` if no import can be."""
     ranks: Annotated[int, Field(ge=1, le=MAX_RANKS)] | None = None
-    """MPI ranks of each solve by `simple` or `own`. The default goes by the cells, cores and memory."""
+    """MPI ranks of a solve by `simple` or `own`. The default goes by cells, cores and memory."""
     designed_members: Annotated[int, Field(ge=4, le=SAMPLES_PER_FILE)] = DESIGNED_MEMBERS
     """Size of the designed set of a 3D flow without `members`. If set, of any flow on `simple`."""
     members_per_job: Annotated[int, Field(ge=1)] | None = None

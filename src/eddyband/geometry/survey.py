@@ -74,7 +74,7 @@ class Survey:
 
     @cached_property
     def body(self) -> Body | None:
-        return find_body(self.mesh, self._all_lines, self.free_stream)
+        return None if self.closed else find_body(self.mesh, self._all_lines, self.free_stream)
 
     @cached_property
     def kind(self) -> Kind:

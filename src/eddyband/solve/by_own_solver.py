@@ -75,8 +75,8 @@ def converge_own_baseline(copy: Path, to: Propagation, is_a_guess: bool = False)
         if not member.state:
             raise NoSolutionError(
                 f"The uncorrected SST solution of {on.setup.source} does not converge: "
-                f"{member.cause}.\nSee that the case runs with kOmegaSST: `eddyband apply --gain 0` "
-                "writes it so. Lower relaxation factors or upwind schemes may help."
+                f"{member.cause}.\nSee that the case runs with kOmegaSST, as `eddyband apply "
+                "--gain 0` writes it. Lower relaxation factors or upwind schemes may help."
             )
         density, notices = member.state.density, list(_on_settling(member))
         if is_solved(latest_time(copy)) and not is_a_guess:
@@ -113,5 +113,5 @@ def _on_settling(member: Member) -> Iterator[str]:
         yield (
             "The uncorrected solution does not come to rest, so it is a mean over iterations. It "
             f"swings by {100 * member.swing:.2g}%, and the mean is good to about "
-            f"{100 * member.residual:.2g}%. If the real flow is unsteady, the band does not cover that."
+            f"{100 * member.residual:.2g}%. The band does not cover a real flow's unsteadiness."
         )

@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eddyband.arrays import Floats
 from eddyband.atomic import whole
 from eddyband.errors import EddybandError
@@ -45,7 +47,8 @@ def copy_flow(folder: Path, allow_code: bool, case: Path, log: Path) -> tuple[di
         names = [patch.name for patch in read_patches(Scanner(copy / "constant/polyMesh/boundary"))]
     notices = list(dict.fromkeys([*notices, *source.notices]))
     facts = summary | {"notices": notices, "own_model": own_model(folder)}
-    return facts, mesh_in(record, names, prescribed, None)
+    is_closed = not record["inflow"].any() and not record["periods"].any()  # so it drifts nowhere
+    return facts, mesh_in(record, names, prescribed, np.zeros(3) if is_closed else None)
 
 
 def _prescribed(path: Path) -> dict[str, Floats]:

@@ -16,9 +16,9 @@ from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 
-FIELDS = ("U", "Cf", "Cp")
+FIELDS = ("U", "Cf", "Cp", "q")
 _MOST_CELLS = 50_000  # of a large mesh, a sample serves
-_NAMED = tuple(map(name_of, ("Cl", "Cd", "dp")))
+_NAMED = tuple(map(name_of, ("Cl", "Cd", "dp", "torque")))
 # Changes below these fractions of an answer's size are of no interest, and may be the solver's.
 _NOISE, _NOISE_OF_POINTS = 1e-3, 1e-2
 
@@ -64,5 +64,5 @@ class Watched:
             answers |= {point: np.array([getattr(bubble, point)], float) for point in POINTS}
         answers["U"] = state.U[self._cells].ravel()
         if len(state.wall_shear):
-            answers |= {"Cf": survey.friction(state), "Cp": survey.pressure(state)}
+            answers |= {name: of(state) for name, of in survey.on_walls.items()}
         return answers

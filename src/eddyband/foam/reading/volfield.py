@@ -116,7 +116,7 @@ def face_values(source: Source, path: Path, mesh: PolyMesh) -> Floats:
 
 
 def key_of(boundary: Entries, patch: Patch) -> str | None:
-    """In OpenFOAM's order: the patch's name, the last of its groups, patterns unless it is empty."""
+    """In OpenFOAM's order: the patch's name, its last group, patterns unless it is empty."""
     keys = [key for key, entry in boundary.items() if isinstance(entry, dict)]
     patterns = [] if patch.kind == "empty" else list(filter(is_pattern, reversed(keys)))
     named = [key for key in keys if key.strip('"') == patch.name]

@@ -6,7 +6,7 @@ namespace Foam
 namespace
 {
 
-constexpr label windowsPerRun = 6;
+constexpr label windowsPerRun = 6, secondsBetweenNews = 5;
 constexpr scalar aligned = 0.3;  // the cosine between two steps of a drift
 constexpr scalar leastRatio = 0.5, mostRatio = 0.9;
 constexpr label patience = 1000;  // iterations, after which a cycle's mean is taken with its error
@@ -79,6 +79,9 @@ void settling::judge(const namedArrays& now, const std::vector<yardstick>& watch
     // One window may look calm at the turning point of a slow swing.
     calmWindows_ = drifts ? 0 : calmWindows_ + 1;
     settled = error < tolerance_ || (iteration >= patience && calmWindows_ >= 2);
+
+    if (std::time(nullptr) - lastShown_ < secondsBetweenNews) return;
+    lastShown_ = std::time(nullptr);
     Info<< "Iteration " << iteration << " of the case's solver, error "
         << word::printf("%.1e", error).c_str() << endl;
 }

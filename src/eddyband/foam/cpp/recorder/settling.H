@@ -9,6 +9,7 @@
 
 #include "flowArrays.H"
 
+#include <ctime>
 #include <deque>
 #include <vector>
 
@@ -32,6 +33,7 @@ class settling
 
     namedArrays sum_;
     label samples_ = 0, windowStart_ = 0, calmWindows_ = 0;
+    std::time_t lastShown_ = std::time(nullptr);
 
     void judge(const namedArrays& now, const std::vector<yardstick>& watched, label iteration);
 

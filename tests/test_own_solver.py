@@ -1,0 +1,265 @@
+"""The route `own`, on a small case of each kind."""
+
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hill_case import edit, snapshot, tool
+from live_cases import heated_step, latest, run, small_step
+from own_cases import (
+    MODEL,
+    SPIN,
+    boussinesq_step,
+    k_epsilon_step,
+    mean_on,
+    own,
+    porous_step,
+    rotor,
+    transitional_step,
+    with_functions,
+)
+from solved import rms
+
+import eddyband
+from eddyband.closure.rita import rita_mask
+from eddyband.config.keys import Convergence, Rita
+from eddyband.ensemble.live.in_process import solve_flow
+from eddyband.foam.importing.case import read_case
+from eddyband.foam.mesh_arrays import baseline_in, read_mesh
+from eddyband.foam.mpi import Ranks
+from eddyband.foam.session import open_case
+from eddyband.geometry.survey import Survey
+from eddyband.solve.baseline import converge_baseline
+from eddyband.solve.propagation import Propagation
+from eddyband.sources.route import imported_summary
+
+on_the_step = pytest.mark.xdist_group("own-step")
+FORCES = 'type forces; libs ("libforces.so"); patches (lowerWall); CofR (0 0 0); rho {};'
+TOTAL = (
+    'type pressure; libs ("libfieldFunctionObjects.so"); mode total; result total; pRef 0; rho {};'
+)
+
+
+def with_loads(case, rho):
+    flux_weighted = "weightedAverage; weightField phi"
+    return with_functions(
+        case,
+        load=FORCES.format(rho),
+        head=TOTAL.format(rho),
+        before=mean_on("inlet", "total", flux_weighted),
+        after=mean_on("outlet", "total", flux_weighted),
+    )
+
+
+@pytest.fixture(scope="module")
+def step(tmp_path_factory):
+    case = small_step(tmp_path_factory.mktemp("own") / "step")
+    return own(with_loads(case, "rhoInf; rhoInf 1"))
+
+
+@pytest.fixture(scope="module")
+def imported(step):
+    folder = step.propagation.case.parents[1]
+    read_case(folder / "step").write(folder / "imported")
+    case, log = folder / "baseline", folder / "newton.log"
+    baseline = converge_baseline(folder / "imported", case, Convergence(), log)
+    survey, mask = Survey(read_mesh(case), baseline.state), rita_mask(baseline, Rita())
+    return case, solve_flow(MODEL, Propagation(case, log, Convergence()), survey, baseline, mask)
+
+
+def assert_same_band(ours, theirs, names):
+    for name in names:
+        one, other = (each.modes.quantities[name] for each in (ours, theirs))
+        assert one.mean == pytest.approx(other.mean, abs=0.1 * other.std), name
+        assert one.std == pytest.approx(other.std, rel=0.1), name
+
+
+def assert_loads_are_the_function_objects(flow):
+    ours, column = flow.read(), "weightedAverage(total)"
+    assert ours["Fx@lowerWall"] == pytest.approx(flow.monitor("load", "force total_x"), rel=1e-3)
+    loss = flow.monitor("before", column) - flow.monitor("after", column)
+    assert ours["dp@all"] == pytest.approx(loss, rel=1e-3)
+
+
+@on_the_step
+def test_the_flow_from_files_is_that_of_the_case_in_memory(step, imported):
+    case, newton = imported
+    mesh, theirs = step.survey.mesh, newton.survey.mesh
+    for name in ("centres", "volumes", "wall_distance", "outlines", "free_stream"):
+        np.testing.assert_allclose(getattr(mesh, name), getattr(theirs, name), atol=1e-12)
+    np.testing.assert_allclose(mesh.walls.normals, theirs.walls.normals, atol=1e-12)
+    with open_case(case) as session:
+        session.set_state(step.baseline.state)
+        session.settle_flux()
+        held = baseline_in(session, session.state(0.0), (), "")
+    for name in ("grad_U", "grad_p", "grad_k", "wall_stress"):
+        ours = getattr(step.baseline, name)
+        assert rms(ours - getattr(held, name)) < 1e-3 * rms(ours), name
+    for name in ("wall_shear", "wall_traction", "wall_pressure", "anisotropy", "opening_flux"):
+        ours = getattr(step.baseline.state, name)
+        assert rms(ours - getattr(held.state, name)) < 1e-3 * rms(ours), name
+
+
+@on_the_step
+def test_a_gain_of_zero_is_the_stock_solver_with_sst(step, tmp_path):
+    stock = run(small_step(tmp_path / "stock"), 3000)
+    assert rms(step.centre(gain=0).state.U - latest(stock, "U")) < 5e-4 * rms(latest(stock, "U"))
+
+
+@on_the_step
+def test_its_band_is_newtons(step, imported):
+    assert_same_band(step.band, imported[1], ("reattachment", "dp@all", "Fx@all"))
+    ours, theirs = step.band.modes, imported[1].modes
+    assert rms(ours.mean.U - theirs.mean.U) < 0.1 * rms(theirs.std.U)
+    assert rms(ours.std.U - theirs.std.U) < 0.1 * rms(theirs.std.U)
+    source, newtons = (each.prediction.mean.k_deficit for each in (step.band, imported[1]))
+    assert rms(source - newtons) < 0.02 * rms(newtons)
+
+
+@on_the_step
+def test_forces_and_losses_are_the_function_objects(step):
+    assert_loads_are_the_function_objects(step)
+
+
+@on_the_step
+def test_a_slow_gas_has_the_band_of_a_liquid_in_its_own_units(step, tmp_path):
+    gas = heated_step(tmp_path / "gas")
+    edit(gas / "0/T", "fixedValue; value uniform 350;", "zeroGradient;")
+    edit(gas / "constant/thermophysicalProperties", "incompressiblePerfectGas", "perfectGas")
+    speed, density = 17.0, 1.7e5 * 28.9 / 8314.47 / 300  # Mach 0.05
+    edit(gas / "constant/thermophysicalProperties", "mu 4e-5", f"mu {2e-5 * speed * density}")
+    edit(gas / "0/U", r"\(1 0 0\)", f"({speed} 0 0)")
+    edit(gas / "0/k", r"\$startK", str(1.5e-4 * speed**2))
+    edit(gas / "0/omega", r"\$startOmega", str(0.75 * speed))
+    flow = own(with_loads(gas, "rho"))
+    assert_same_band(flow.band, step.band, ("reattachment",))
+    assert_loads_are_the_function_objects(flow)
+    assert flow.read()["dp@all"] == pytest.approx(density * speed**2 * step.read()["dp@all"], 0.02)
+    assert flow.baseline.physics == ()
+
+
+@pytest.mark.parametrize(("make", "physics"), [(heated_step, ()), (boussinesq_step, ("buoyancy",))])
+def test_the_heat_of_the_walls_leaves_by_the_outlet(make, physics, tmp_path):
+    flow = own(make(tmp_path / "case"))
+    state, found = flow.baseline.state, flow.read()
+    assert flow.baseline.physics == ("heat", *physics)
+    capacity = 1005 * state.density if state.density else 1
+    carried = capacity * state.opening_flux.clip(0).sum() * (found["Tout@all"] - 300)
+    assert found["Q@lowerWall"] == pytest.approx(carried, rel=0.01)
+    conductivity = capacity * (4e-5 / state.density if state.density else 2e-5) / 0.7
+    gradient = (found["Twall@lowerWall"] - 300) / flow.survey.length
+    assert found["Nu@lowerWall"] == pytest.approx(found["q@lowerWall"] / conductivity / gradient)
+
+    *_, of_prandtl = flow.band.design.across
+    assert len(flow.band.design.model.modes) == len(MODEL.modes) + 1
+    centre, higher = (flow.read(each.state) for each in (flow.band.design.centre, of_prandtl))
+    assert 0.85 < higher["Q@lowerWall"] / centre["Q@lowerWall"] < 0.97
+    assert flow.band.band.sigma("T").max() > 0
+
+
+def test_a_porous_zone_adds_its_loss(tmp_path):
+    case = porous_step(tmp_path / "case")
+    assert imported_summary(case, False, is_live=True) is None
+    flow = own(case)
+    volumes, inside = flow.survey.mesh.volumes, flow.survey.mesh.centres[:, 0] > 20
+    length = 30 * volumes[inside].sum() / volumes[flow.survey.mesh.centres[:, 0] > 0].sum()
+    assert flow.read(flow.centre().state)["dp@all"] == pytest.approx(0.25 * 0.8**2 * length, 0.1)
+
+
+def test_a_transition_model_stays_under_the_closure(tmp_path):
+    case = transitional_step(tmp_path / "case")
+    assert imported_summary(case, False, is_live=True) is None
+    flow = own(case)
+    assert flow.baseline.physics == ("transition",)
+    off, on, sst = flow.centre(gain=0), flow.centre(), flow.baseline.state
+    assert rms(off.state.U - sst.U) < 0.05 * rms(on.state.U - sst.U)
+    assert any(name.endswith("gammaInt") for name in on.restart)
+
+
+def test_the_frame_does_not_change_the_correction(tmp_path):
+    flows = [own(rotor(tmp_path / frame, frame)) for frame in ("wall", "MRF", "SRF")]
+    assert [flow.baseline.physics for flow in flows] == [(), ("rotation",), ("rotation",)]
+    centres = [flow.centre() for flow in flows]
+    changes = [
+        flow.read(centre.state)["torque@rotor"] / flow.read()["torque@rotor"] - 1
+        for flow, centre in zip(flows, centres, strict=True)
+    ]
+    assert abs(changes[0]) > 0.01
+    assert changes[1:] == pytest.approx([changes[0]] * 2, rel=0.1)
+    for centre in centres[1:]:
+        ours, absolute = centre.ended_with.k_deficit, centres[0].ended_with.k_deficit
+        assert rms(ours - absolute) < 0.1 * rms(absolute)
+    found, walls = flows[0].read(), flows[0].survey.mesh.walls
+    loads = flows[0].baseline.state.wall_traction * walls.areas[:, None]
+    moment = np.cross(walls.centres, loads)[walls.patch == walls.names.index("rotor"), 2].sum()
+    assert (found["torque@all"], found["power@all"]) == pytest.approx((-moment, -SPIN * moment))
+
+
+def predict(case, *options):
+    MODEL.save(case.with_name("model.npz"))
+    command = [Path(sys.executable).with_name("eddyband"), "predict", case.name, "--out", "band"]
+    command += ["--model", "model.npz", "--cores", "1", "--figures", "main", *options]
+    done = subprocess.run(command, cwd=case.parent, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return " ".join(done.stdout.split())
+
+
+def test_k_epsilon_with_a_tracer_gets_its_own_value_and_a_band_on_its_monitor(tmp_path):
+    case = k_epsilon_step(tmp_path / "my case")
+    shutil.copy(case / "0/p", case / "0/s")
+    edit(case / "0/s", r"\[.*?\]", "[0 0 0 0 0 0 0]")
+    edit(case / "0/s", r"wall +\{.*?\}", "wall { type fixedValue; value uniform 1; }")
+    edit(case / "0/s", r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 0; }")
+    edit(case / "0/s", r"outlet +\{.*?\}", "outlet { type zeroGradient; }")
+    tracer = 'type scalarTransport; libs ("libsolverFunctionObjects.so"); field s; schemesField k;'
+    run(with_functions(case, tracer=tracer, leaving=mean_on("outlet", "s")), 2000)
+    assert "--solver own" in " ".join(imported_summary(case, False, is_live=True)["notices"])
+    before, printed = snapshot(case), predict(case, "--solver", "own")
+    assert snapshot(case) == before
+    assert "kEpsilon is replaced by kOmegaSST" in printed
+    assert "Your model SST Corrected" in printed
+
+    ensemble = eddyband.open_ensemble(tmp_path / "band")
+    mesh, answers = ensemble.mesh, pd.read_csv(tmp_path / "band/tables/answers.csv")
+    floor = mesh.walls.cells[(mesh.walls.centres[:, 1] < 1e-6)]
+    last_reversed = mesh.centres[floor, 0][latest(case, "U")[floor, 0] < 0].max()
+    assert 0 < answers["own"][0] - last_reversed < 1
+    (row,) = pd.read_csv(tmp_path / "band/tables/monitors.csv").to_dict("records")
+    assert (row["name"], row["column"]) == ("leaving", "areaAverage(s)")
+    assert 0 < row["low"] < row["mean"] < row["high"] < 1
+    assert row["mean"] != row["baseline"]
+
+    ensemble.export(tmp_path / "member", 7)
+    tool(tmp_path / "member", "simpleFoam")
+    spread = rms(ensemble.statistics.std.U)
+    assert rms(latest(tmp_path / "member", "U") - ensemble.member(7).state.U) < 0.15 * spread
+
+
+def test_an_unfinished_solution_is_finished_and_the_user_told(tmp_path):
+    (notice,) = own(run(small_step(tmp_path / "case"), 30)).baseline.notices
+    assert "had not settled" in notice
+
+
+def test_a_solve_that_diverges_is_a_failed_member(tmp_path):
+    flow = own(small_step(tmp_path / "case"))
+    edit(flow.propagation.case / "system/fvSolution", "consistent yes", "consistent no")
+    edit(flow.propagation.case / "system/fvSolution", r"U 0\.9", "U 1.9")
+    failed = flow.centre()
+    assert (failed.status, failed.state) == ("failed", None)
+    assert "simpleFoam" in failed.cause
+
+
+@pytest.mark.mpi
+def test_two_ranks_give_what_one_gives(tmp_path):
+    flow = own(with_loads(heated_step(tmp_path / "case"), "rho"))
+    one = flow.centre()
+    two = replace(flow, propagation=replace(flow.propagation, ranks=Ranks(2))).centre()
+    for name in ("U", "T", "wall_shear", "wall_heat_flux", "opening_flux", "monitors"):
+        ours, serial = getattr(two.state, name), getattr(one.state, name)
+        assert rms(ours - serial) < 2e-3 * rms(serial), name
+    assert {Path(name).name for name in two.restart} >= {"U", "T", "phi"}
