@@ -141,6 +141,7 @@ def boussinesq_step(case):
     for name in ("p_rgh", "T"):
         shutil.copy(start / "p", start / name)
     shutil.copy(start / "nut", start / "alphat")
+    edit(start / "p_rgh", r"wall +\{.*?\}", "wall { type fixedFluxPressure; }")
     edit(start / "T", r"\[.*?uniform 0;", "[0 0 0 1 0 0 0]; internalField uniform 300;")
     edit(start / "T", r"wall +\{.*?\}", "wall { type fixedValue; value uniform 310; }")
     edit(start / "T", r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 300; }")
@@ -160,14 +161,14 @@ def boussinesq_step(case):
 
 def rotor(case, frame):
     """A cylinder that turns inside another: by its wall, in a zone (MRF), or in a frame (SRF)."""
-    small_step(case)
+    _plain_simple(small_step(case))
     radii, corners = (0.5, 1.0), ((1, 0), (0, 1), (-1, 0), (0, -1))
     points = [f"({r * x} {r * y} {z})" for z in (0, 0.1) for r in radii for x, y in corners]
     blocks, arcs, inner, outer = [], [], [], []
     for a, (x, y) in enumerate(corners):
         b = (a + 1) % 4
         blocks.append(
-            f"hex ({a} {a + 4} {b + 4} {b} {a + 8} {a + 12} {b + 12} {b + 8}) all (8 6 1) "
+            f"hex ({a} {a + 4} {b + 4} {b} {a + 8} {a + 12} {b + 12} {b + 8}) all (8 12 1) "
             "simpleGrading (1 1 1)"
         )
         for level, (z, r) in enumerate((z, r) for z in (0, 0.1) for r in radii):
@@ -186,6 +187,9 @@ def rotor(case, frame):
     edit(case / "0/U", r"uniform \(1 0 0\)", "uniform (0 0 0)")
     edit(case / "0/k", r"\$startK", "0.05")
     edit(case / "0/omega", r"\$startOmega", "10")
+    # Upwinding adds a friction that depends on the frame, and the Coriolis force is explicit.
+    edit(case / "system/fvSchemes", "Gauss upwind", "Gauss linear")
+    edit(case / "system/relaxation", "U 0.7", "U 0.4")
     axis = f"origin (0 0 0); axis (0 0 1); omega {SPIN};"
     if frame == "wall":
         edit(case / "0/U", "wall ", f"rotor {{ type rotatingWallVelocity; {axis} }} wall ")
@@ -201,5 +205,5 @@ def rotor(case, frame):
         edit(case / "system/controlDict", "simpleFoam", "SRFSimpleFoam")
         for old in ("phi,U", "grad(U", "(U|"):
             renamed_everywhere(case, old, old.replace("U", "Urel"))
-        edit(case / "system/fvSolution", "U  ", "Urel")
+        edit(case / "system/relaxation", "U ", "Urel ")
     return case

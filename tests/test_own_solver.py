@@ -248,7 +248,6 @@ def test_an_unfinished_solution_is_finished_and_the_user_told(tmp_path):
 def test_a_solve_that_diverges_is_a_failed_member(tmp_path):
     flow = own(small_step(tmp_path / "case"))
     edit(flow.propagation.case / "system/fvSolution", "consistent yes", "consistent no")
-    edit(flow.propagation.case / "system/fvSolution", r"U 0\.9", "U 1.9")
     failed = flow.centre()
     assert (failed.status, failed.state) == ("failed", None)
     assert "simpleFoam" in failed.cause

@@ -25,6 +25,7 @@ _STOCK = re.compile(
     r"|fluidThermophysicalModels|specie|thermoTools|fvMotionSolvers|lumpedPointMotion)(\.so)?"
 )
 _OURS = re.compile(r".*/libeddybandLive\.so")  # of `apply`. Each run loads the one that we built.
+_CODE = re.compile(r"code[A-Z]\w*|localCode")
 _TABLES = ("file", "fileName")
 _NO_PATHS = re.compile(r"code\w*|localCode|\w+Expr|expression|variables|note")
 _IN_THE_CASE = re.compile(r"^(\$FOAM_CASE|\$\{FOAM_CASE\}|<case>|<system>|<constant>)(/|$)")
@@ -47,7 +48,7 @@ class Guard:
             raise EddybandError(f"{self.path}: {what}. {OPT_IN}")
 
     def _vetted(self, key: str, entry: Entry) -> Entry:
-        if runs_code(key, entry):
+        if runs_code(key, entry) or _CODE.fullmatch(key):
             self.ask_consent(f"'{key}' runs code")
         if isinstance(entry, dict):
             return self.vetted(entry)
