@@ -1,10 +1,10 @@
 """Small cases with what only their own solver can run, and that route in one process."""
 
+import math
 import re
 import shutil
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 from hill_case import HEADER, add, edit, tool
 from live_cases import small_step
@@ -26,7 +26,7 @@ MODEL = constant_model(
     modes=(Mode("gain", 0.3 * CONSTANTS), Mode("friction", 0 * CONSTANTS, 0.015)),
     misfit={"force": {"change": 0.5}},
 )
-SPIN = 10.0  # rad/s
+SPIN = 0.1  # rad/s
 
 
 @dataclass
@@ -160,48 +160,32 @@ def boussinesq_step(case):
 
 
 def rotor(case, frame):
-    """A cylinder that turns inside another: by its wall, in a zone (MRF), or in a frame (SRF)."""
-    _plain_simple(small_step(case))
-    radii, corners = (0.5, 1.0), ((1, 0), (0, 1), (-1, 0), (0, -1))
-    points = [f"({r * x} {r * y} {z})" for z in (0, 0.1) for r in radii for x, y in corners]
-    blocks, arcs, inner, outer = [], [], [], []
-    for a, (x, y) in enumerate(corners):
-        b = (a + 1) % 4
-        blocks.append(
-            f"hex ({a} {a + 4} {b + 4} {b} {a + 8} {a + 12} {b + 12} {b + 8}) all (8 12 1) "
-            "simpleGrading (1 1 1)"
-        )
-        for level, (z, r) in enumerate((z, r) for z in (0, 0.1) for r in radii):
-            middle = f"({r * (x - y) / 2**0.5} {r * (x + y) / 2**0.5} {z})"
-            arcs.append(f"arc {a + 4 * level} {b + 4 * level} {middle}")
-        inner.append(f"({a} {b} {b + 8} {a + 8})")
-        outer.append(f"({a + 4} {b + 4} {b + 12} {a + 12})")
-    (case / "system/blockMeshDict").unlink()
-    add(
-        case / "system/blockMeshDict",
-        f"vertices ({' '.join(points)}); blocks ({' '.join(blocks)}); edges ({' '.join(arcs)}); "
-        f"boundary (rotor {{ type wall; faces ({' '.join(inner)}); }} "
-        f"casing {{ type wall; faces ({' '.join(outer)}); }});",
-    )
+    """The step as a shaft that turns in a pipe: by its wall, in a zone (MRF) or a frame (SRF)."""
+
+    def on_a_wedge(vertex):
+        radius, side = 4 + float(vertex[2]), -1 if vertex[3] == "back" else 1
+        return f"({vertex[1]} {radius} {0.02 * side * radius})"
+
+    blocks = _plain_simple(small_step(case)) / "system/blockMeshDict"
+    blocks.write_text(re.sub(r"\((-?\d+) (\d) \$(back|front)\)", on_a_wedge, blocks.read_text()))
+    blocks.write_text(re.sub(r"(hex \(.*?\))", r"\1 all", blocks.read_text()))
+    edit(blocks, "symmetryPlane", "wall")
+    edit(blocks, r"sides\s+\{.*?faces \(", "back { type wedge; faces (")
+    edit(blocks, r"\(10 11 14 13\)", "); } front { type wedge; faces ((10 11 14 13)")
     tool(case, "blockMesh")
-    edit(case / "0/U", r"uniform \(1 0 0\)", "uniform (0 0 0)")
-    edit(case / "0/k", r"\$startK", "0.05")
-    edit(case / "0/omega", r"\$startOmega", "10")
-    # Upwinding adds a friction that depends on the frame, and the Coriolis force is explicit.
-    edit(case / "system/fvSchemes", "Gauss upwind", "Gauss linear")
-    edit(case / "system/relaxation", "U 0.7", "U 0.4")
-    axis = f"origin (0 0 0); axis (0 0 1); omega {SPIN};"
+    axis = f"origin (0 0 0); axis (1 0 0); omega {SPIN};"
     if frame == "wall":
-        edit(case / "0/U", "wall ", f"rotor {{ type rotatingWallVelocity; {axis} }} wall ")
+        edit(case / "0/U", "wall ", f"lowerWall {{ type rotatingWallVelocity; {axis} }} wall ")
     elif frame == "MRF":
-        zone = f"zone {{ cellZone all; active yes; nonRotatingPatches (casing); {axis} }}"
+        zone = f"zone {{ cellZone all; active yes; nonRotatingPatches (top inlet outlet back front); {axis} }}"
         add(case / "constant/MRFProperties", zone)
     else:
-        rpm = f"SRFModel rpm; {axis} rpmCoeffs {{ rpm {SPIN * 30 / 3.141592653589793}; }}"
+        rpm = f"SRFModel rpm; {axis} rpmCoeffs {{ rpm {SPIN * 30 / math.pi}; }}"
         add(case / "constant/SRFProperties", rpm)
-        still = "type SRFVelocity; relative no; inletValue uniform (0 0 0); value uniform (0 0 0);"
-        edit(case / "0/U", "wall ", f"casing {{ {still} }} wall ")
-        Path(case / "0/U").rename(case / "0/Urel")
+        absolute = "{{ type SRFVelocity; relative no; inletValue uniform {0}; value uniform {0}; }}"
+        patches = f"top {absolute.format('(0 0 0)')} inlet {absolute.format('(1 0 0)')}"
+        edit(case / "0/U", r"inlet +\{.*?\}", patches)
+        (case / "0/U").rename(case / "0/Urel")
         edit(case / "system/controlDict", "simpleFoam", "SRFSimpleFoam")
         for old in ("phi,U", "grad(U", "(U|"):
             renamed_everywhere(case, old, old.replace("U", "Urel"))

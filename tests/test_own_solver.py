@@ -185,18 +185,15 @@ def test_the_frame_does_not_change_the_correction(tmp_path):
     flows = [own(rotor(tmp_path / frame, frame)) for frame in ("wall", "MRF", "SRF")]
     assert [flow.baseline.physics for flow in flows] == [(), ("rotation",), ("rotation",)]
     centres = [flow.centre() for flow in flows]
-    changes = [
-        flow.read(centre.state)["torque@rotor"] / flow.read()["torque@rotor"] - 1
-        for flow, centre in zip(flows, centres, strict=True)
-    ]
-    assert abs(changes[0]) > 0.01
-    assert changes[1:] == pytest.approx([changes[0]] * 2, rel=0.1)
-    for centre in centres[1:]:
-        ours, absolute = centre.ended_with.k_deficit, centres[0].ended_with.k_deficit
-        assert rms(ours - absolute) < 0.1 * rms(absolute)
+    torques = [flow.read()["torque@lowerWall"] for flow in flows]
+    assert torques[1:] == pytest.approx([torques[0]] * 2, rel=0.02)
+    pairs = zip(flows, centres, strict=True)
+    of_velocity = [centre.state.U - flow.baseline.state.U for flow, centre in pairs]
+    for absolute, *turning in (of_velocity, [each.ended_with.k_deficit for each in centres]):
+        assert max(rms(each - absolute) for each in turning) < 0.1 * rms(absolute)
     found, walls = flows[0].read(), flows[0].survey.mesh.walls
     loads = flows[0].baseline.state.wall_traction * walls.areas[:, None]
-    moment = np.cross(walls.centres, loads)[walls.patch == walls.names.index("rotor"), 2].sum()
+    moment = np.cross(walls.centres, loads)[walls.patch == walls.names.index("lowerWall"), 0].sum()
     assert (found["torque@all"], found["power@all"]) == pytest.approx((-moment, -SPIN * moment))
 
 

@@ -4,7 +4,6 @@
 
 #include "fvcGrad.H"
 #include "patchDataWave.H"
-#include "SRFModel.H"
 #include "StringStream.H"
 #include "wallFvPatch.H"
 #include "wallPointData.H"
@@ -152,10 +151,6 @@ scalarField liveClosure::roughnessOf(label patch) const
 void liveClosure::findWalls()
 {
     const fvMesh& mesh = U_.mesh();
-    const auto* frame = mesh.findObject<SRF::SRFModel>("SRFProperties");
-    const vector spin = frame ? frame->omega().value() : vector::zero;
-    frameSpin = tensor(0, spin[2], -spin[1], -spin[2], 0, spin[0], spin[1], -spin[0], 0);
-
     labelHashSet walls;
     PtrList<vectorField> velocities(mesh.boundary().size()), heights(mesh.boundary().size());
     bool anyMoves = false, anyRough = false;
@@ -168,8 +163,7 @@ void liveClosure::findWalls()
         if (!isA<wallFvPatch>(U.patch())) continue;
         walls.insert(n);
         if (U.empty()) continue;
-        // A wall that slips counts as at rest.
-        if (U.fixesValue()) velocities[n] = U + (spin ^ U.patch().Cf());
+        if (U.fixesValue()) velocities[n] = U;  // a wall that slips counts as at rest
         heights[n].replace(0, roughnessOf(n));
         anyMoves |= max(mag(velocities[n])) > 0;
         anyRough |= max(mag(heights[n])) > 0;
@@ -180,7 +174,6 @@ void liveClosure::findWalls()
     roughness = scalarField(mesh.nCells(), 0);
     if (returnReduce(anyMoves, orOp<bool>())) wallVelocity = spread(mesh, walls, velocities);
     if (returnReduce(anyRough, orOp<bool>())) roughness = spread(mesh, walls, heights).component(0);
-    if (frame) wallVelocity -= spin ^ mesh.C().primitiveField();
 }
 
 
@@ -198,11 +191,10 @@ scalarList liveClosure::nearestWalls() const
 
 void liveClosure::update
 (
-    label i, const tensor& inFrame, const vector& gradK, const vector& gradOmega, scalar nu,
+    label i, const tensor& gradU, const vector& gradK, const vector& gradOmega, scalar nu,
     scalar fraction
 )
 {
-    const tensor gradU = inFrame + frameSpin;
     const eddyband::Cell cell
     {
         plain(U_[i] - wallVelocity[i]),
@@ -238,9 +230,8 @@ void liveClosure::update(const volTensorField& gradU, const scalarField& nu, boo
 }
 
 
-symmTensor liveClosure::stress(label cell, const tensor& inFrame, scalar nut) const
+symmTensor liveClosure::stress(label cell, const tensor& gradU, scalar nut) const
 {
-    const tensor gradU = inFrame + frameSpin;
     const eddyband::Vector rows[3] = {plain(gradU.x()), plain(gradU.y()), plain(gradU.z())};
     const auto t = eddyband::quadraticStress(rows, omega_[cell]);
     return quadratic[cell]*nut*symmTensor(t[0][0], t[0][1], t[0][2], t[1][1], t[1][2], t[2][2]);

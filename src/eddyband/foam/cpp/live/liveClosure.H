@@ -41,10 +41,7 @@ class liveClosure
 
 public:
 
-    // The gradient of the velocity of SRFSimpleFoam's frame. The closure sees the absolute flow.
-    tensor frameSpin = Zero;
-
-    // Of the nearest wall. Its velocity is in the frame of U, as that moves at the cell.
+    // Of the nearest wall. Solvers in a rotating frame give their model the absolute velocity too.
     vectorField wallVelocity;
     scalarField roughness;
     boolList besideWall;

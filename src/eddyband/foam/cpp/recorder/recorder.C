@@ -16,7 +16,6 @@
 #include "basicThermo.H"
 #include "fvcGrad.H"
 #include "fvMeshFunctionObject.H"
-#include "SRFModel.H"
 #include "turbulenceModel.H"
 #include "wallDist.H"
 #include "wallFvPatch.H"
@@ -48,15 +47,6 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
     const volScalarField* density() const
     {
         return field("p")->dimensions() == dimPressure ? field("rho") : nullptr;
-    }
-
-    tmp<volVectorField> absoluteVelocity() const
-    {
-        const auto* frame = mesh_.findObject<SRF::SRFModel>("SRFProperties");
-        if (!frame) return tmp<volVectorField>(turbulence().U());
-        auto U = tmp<volVectorField>::New("absoluteVelocity", turbulence().U());
-        U.ref() == turbulence().U() + frame->U();
-        return U;
     }
 
     // The values of a field on the walls, or else on the openings.
@@ -111,9 +101,8 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
     namedArrays sample() const
     {
         namedArrays arrays;
-        const volVectorField& solved = turbulence().U();
-        const tmp<volVectorField> U = absoluteVelocity();
-        arrays["U"] = flat(U().primitiveField());
+        const volVectorField& U = turbulence().U();  // the absolute one, in a rotating frame too
+        arrays["U"] = flat(U.primitiveField());
         for (const wordList& names : {wordList{"p", "k", "omega", "nut"}, scalars_})
         {
             for (const word& name : names)
@@ -121,9 +110,9 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
                 if (field(name)) arrays[name] = field(name)->primitiveField();
             }
         }
-        keepWallLoads(solved, fvc::grad(solved)(), *field("p"), turbulence().muEff()(), arrays);
+        keepWallLoads(U, fvc::grad(U)(), *field("p"), turbulence().muEff()(), arrays);
         // The weight of the fluid is no loss.
-        keepOpenings(U(), *field(field("p_rgh") ? "p_rgh" : "p"), density(), arrays);
+        keepOpenings(U, *field(field("p_rgh") ? "p_rgh" : "p"), density(), arrays);
         keepHeat(arrays);
         return arrays;
     }
@@ -163,12 +152,8 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         const volScalarField& y = wallDist::New(mesh_).y();
         liveClosure closure(U, *field("k"), *field("omega"), *field("nut"), y);
         closure.findWalls();
-        if (const auto* frame = mesh_.findObject<SRF::SRFModel>("SRFProperties"))
-        {
-            closure.wallVelocity += frame->U()().primitiveField();
-        }
         arrays["closureWalls"] = closure.nearestWalls();
-        arrays["gradU"] = flat(tensorField(fvc::grad(U)().primitiveField() + closure.frameSpin));
+        arrays["gradU"] = flat(fvc::grad(U)().primitiveField());
         arrays["nu"] = turbulence().nu()().primitiveField();
         arrays["stress"] = flat(turbulence().R()().primitiveField());
         for (const word name : {"p", "k", "omega"})
@@ -205,7 +190,7 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         }
         if (wantsGeometry_)
         {
-            keepGeometry(absoluteVelocity()(), turbulence().phi()(), arrays);
+            keepGeometry(turbulence().U(), turbulence().phi()(), arrays);
             arrays["solved"] = flat(vectorField(1, vector(mesh_.solutionD())));
         }
         if (density())
