@@ -19,6 +19,7 @@ _FORCES = ("Fx@all", "Fy@all")  # in a cyclic flow, Fy is zero but for the error
 def statistics(case: Path, out: Path, *options: str) -> Statistics:
     program = Path(sys.executable).with_name("eddyband")
     command = [str(program), "predict", str(case), "--out", str(out), "--figures=main", *options]
+    command += ["--model=general"]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return open_ensemble(out).statistics
 

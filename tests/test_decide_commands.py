@@ -134,7 +134,6 @@ def test_members_cancel_between_like_designs(diffusers, name):
 
 
 @on_the_diffusers
-@pytest.mark.xfail(strict=True, reason="the misfits' difference makes it 5.5%")
 def test_a_tenth_of_a_degree_has_a_twentieth_of_the_band(diffusers):
     for name in ("Cpr@all", "dp@all"):
         sigma = diffusers.cases[0].statistics.quantities[name].std

@@ -17,12 +17,15 @@ from solved import rms, unchanged  # noqa: F401
 
 import eddyband
 from eddyband.cli.main import main
+from eddyband.config.keys import Convergence
 from eddyband.ensemble.live.in_process import solve_flow
-from eddyband.ensemble.live.solving import Kept, solve_design
+from eddyband.ensemble.live.solving import Kept, solve_centre, solve_design
+from eddyband.fields import Baseline, Reference
 from eddyband.foam.mesh_arrays import read_mesh
 from eddyband.geometry.survey import Survey
 from eddyband.model.evidence import Evidence
 from eddyband.model.live.trained import Mode
+from eddyband.solve.propagation import Propagation
 from eddyband.sources.templates import template
 
 pytestmark = pytest.mark.xdist_group("live-predict")
@@ -126,6 +129,16 @@ def test_a_channel_has_the_band_of_friction_and_a_second_try_keeps_the_firsts_so
         return [solve.member.seconds for solve in design.solves]
 
     assert times("one") == times("one") != times("another")
+
+
+def test_the_shipped_model_gains_on_the_demos_real_hill(demo, tmp_path):
+    flow = demo / "results/flows/demo_dns"
+    sst, truth = Baseline.load(flow / "baseline.npz").state, Reference.load(flow / "reference.npz")
+    with Propagation(flow / "baseline", tmp_path / "log", Convergence()).opened() as solver:
+        centre = solve_centre(solver, eddyband.load_model("live"), sst).state
+    known = np.isfinite(truth.U[:, 0])
+    before, after = (rms((state.U - truth.U)[known, 0]) for state in (sst, centre))
+    assert after < 0.8 * before
 
 
 def test_predict_corrections_refuses_a_live_model_and_says_why(tmp_path):

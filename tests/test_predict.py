@@ -35,7 +35,7 @@ MM = 1000.0
 
 def predict(case, out, *options):
     command = [Path(sys.executable).with_name("eddyband"), "predict", case, "--out", out]
-    command += ["--members", str(MEMBERS), "--cores", "2", *options]
+    command += ["--model", "general", "--members", str(MEMBERS), "--cores", "2", *options]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
@@ -135,6 +135,7 @@ def jobs_of(run):
 @pytest.mark.parametrize("victim", ["ctrl_c", "command", "job", "forked_job"])
 def test_nothing_outlives_a_stopped_run(hill, tmp_path, victim):
     command = [Path(sys.executable).with_name("eddyband"), "predict", hill.case, "--out", tmp_path]
+    command += ["--model", "general"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job would not
     run = psutil.Popen(command, start_new_session=True, preexec_fn=heed)
     solver = solving(run)

@@ -26,7 +26,9 @@ LAYERS = 7  # of quadrilaterals along each wall
 
 def predict(case, members):
     out = case.with_name(f"{case.name}-band")
-    assert main(["predict", str(case), "--out", str(out), "--members", str(members)]) == 0
+    assert (
+        main(["predict", str(case), f"--out={out}", "--model=general", f"--members={members}"]) == 0
+    )
     assert "<img" in (out / "report.html").read_text()
     ensemble = eddyband.open_ensemble(out)
     assert ensemble.statistics.converged == members
@@ -93,7 +95,7 @@ def test_a_ducts_section_is_no_3d_case_and_its_members_share_a_job(tmp_path, cap
 def test_a_step_between_walls_gets_designed_members_and_figures_of_its_walls(tmp_path, capsys):
     step_between_walls(tmp_path / "step")
     out = tmp_path / "out"
-    assert main(["predict", str(tmp_path / "step"), "--out", str(out)]) == 0
+    assert main(["predict", str(tmp_path / "step"), f"--out={out}", "--model=general"]) == 0
     assert "A designed set" in capsys.readouterr().out
     ensemble = eddyband.open_ensemble(out)
     assert (ensemble.statistics.designed, ensemble.statistics.converged) == (True, 16)

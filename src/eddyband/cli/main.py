@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     _compare_options(command("compare", "give the differences between designs, with their bands"))
     _polar_options(command("polar", "give lift, drag and moment over the free stream's angle"))
     summary = "predict with a model that has learned from your measurements"
-    _predict_options(command("assimilate", summary), "live", needs_tables=True)
+    _predict_options(command("assimilate", summary), needs_tables=True)
     _apply_options(command("apply", "copy a case, and put the live closure into its own solver"))
     _export_options(command("export", "write one member, or the mean, as a plain case"))
     init = command("init", "make a working folder with a short config")
@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _compare_options(parser: argparse.ArgumentParser) -> None:
-    _predict_options(parser, "live", cases="+")
+    _predict_options(parser, cases="+")
     add = parser.add_argument_group("goal").add_mutually_exclusive_group().add_argument
     add("--minimise", "--minimize", metavar="Q", type=values.goal, help="such as dp, Cd or Fx@wing")
     add("--maximise", "--maximize", metavar="Q", type=values.goal, help="such as Cpr or Cl")
@@ -80,20 +80,19 @@ def _polar_options(parser: argparse.ArgumentParser) -> None:
     angles = "of the free stream, in degrees from the flow's x axis"
     add = parser.add_argument
     add("--angles", metavar="A", type=values.angle, nargs="+", required=True, help=angles)
-    _predict_options(parser, "live")
+    _predict_options(parser)
 
 
 def _predict_options(
     parser: argparse.ArgumentParser,
-    model: str = DEFAULT_MODEL,
     cases: str | None = None,
     needs_tables: bool = False,
 ) -> None:
     add, case = parser.add_argument, "a simpleFoam case; it is only read"
     add("case", metavar="CASE", type=values.path, nargs=cases, help=case)
     add("--out", metavar="DIR", type=values.path, required=True, help="folder for the results")
-    models = f"{', '.join(SHIPPED)}, or a file (default: {model})"
-    add("--model", default=model, help=models)
+    models = f"{', '.join(SHIPPED)}, or a file (default: {DEFAULT_MODEL})"
+    add("--model", default=DEFAULT_MODEL, help=models)
     members = values.whole(2, MAX_MEMBERS)
     solved = "solve N (default: 100; designed solves stand for them in 3D or with a live model)"
     add("--members", metavar="N", type=members, help=solved)

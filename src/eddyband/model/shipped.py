@@ -7,8 +7,8 @@ from pathlib import Path
 REBUILT = {"general": ("general",), "stage2": ("paper_as_printed", "paper")}
 #: `general_v1` is the first release's `general`, and never built again. `ship_live` builds `live`.
 SHIPPED = (*REBUILT, "general_v1", "live")
-#: That of `eddyband predict`.
-DEFAULT_MODEL = "general"
+#: That of the commands.
+DEFAULT_MODEL = "live"
 FOLDER = Path(__file__).with_name("files")
 
 
