@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from eddyband.arrays import Floats
+from eddyband.closure.live import QUADRATIC
 from eddyband.ensemble.live.curve import Curve, rms
 from eddyband.ensemble.live.design import Design, DesignedSolve
 from eddyband.ensemble.live.findings import check_misses, has_jumped, sigmas_along
@@ -45,7 +46,7 @@ def designed(model: LiveModel, survey: Survey, centre: Member, solve: SolveFrom)
     design = _with_small_modes(design, solve, +1)
     likeliest = int(np.diff(ndtr(design.curve.nodes), append=-1).argmax())
     between = float(design.curve.nodes[likeliest : likeliest + 2].mean())
-    design = _checked(design, solve, between, -np.ones(len(model.modes) - 1))
+    design = _checked(design, solve, between, _sides_to_check(model))
     miss = max(check_misses(design, watched).values(), default=np.inf)
     if miss > _MISS or len(design.across) < len(model.modes) - 1:
         design = _with_small_modes(design, solve, -1)
@@ -57,6 +58,11 @@ def designed(model: LiveModel, survey: Survey, centre: Member, solve: SolveFrom)
     if sides := (1, -1) if _REACH * width > _WIDE else sorted(bent):
         design = _refined(_extended(design, solve, _FARTHEST, sides), solve, watched, 0)
     return design
+
+
+def _sides_to_check(model: LiveModel) -> Floats:
+    """Those that were not solved, unless they add quadratic stress: a wide duct is slow with it."""
+    return np.array([1 if mode.weights[0, QUADRATIC] < 0 else -1 for mode in model.modes[1:]])
 
 
 def _on_the_gain(design: Design, solve: SolveFrom, gain: float) -> Design:
