@@ -21,6 +21,7 @@ from eddyband.dag.configure import workflow_config
 from eddyband.dag.study_plan import flow_inputs
 from eddyband.ensemble.band import band_of
 from eddyband.ensemble.draw import Members, member_rng
+from eddyband.ensemble.live.in_process import solve_flow
 from eddyband.ensemble.statistics import ensemble_statistics
 from eddyband.fields import Mask
 from eddyband.learn.flows import read_maps
@@ -30,6 +31,7 @@ from eddyband.learn.live.left_out import at_points
 from eddyband.model.calibration import Calibration
 from eddyband.model.frozen.trained import Model
 from eddyband.model.kinds import on_flow
+from eddyband.model.live.trained import LiveModel
 from eddyband.model.shipped import model_path
 from eddyband.observe.flow_data import FlowData
 from eddyband.solve.propagation import Propagation
@@ -79,9 +81,23 @@ def scores_of_general(name: str, count: int) -> pd.DataFrame:
     )
 
 
-def comparison(general: pd.DataFrame) -> pd.DataFrame:
+def scores_of_live(name: str) -> pd.DataFrame:
+    """Left out, or by the shipped file if the flow is a new one of a family that it has seen."""
+    table = pd.read_csv(paths.LEFT_OUT_TABLE.format(model="live"))
+    if name in set(table["flow"]):
+        return table[table["flow"] == name]
+    flow, model = FlowData.load(flow_inputs(CONFIG, name)), LiveModel.load(model_path("live"))
+    with tempfile.TemporaryDirectory() as scratch:
+        case = Path(paths.BASELINE_CASE.format(flow=name))
+        propagation = Propagation(case, Path(scratch, "log"), CONFIG.convergence)
+        found = solve_flow(model, propagation, flow.survey, flow.baseline, Mask(flow.mask))
+    errors = at_points(flow, found.modes.mean, found.statistics.sigmas, {})
+    rows = pd.DataFrame([scores(each, each.spread) for each in errors])
+    return rows.assign(flow=name, family=live_plan.family(CONFIG, "live", name))
+
+
+def comparison(live: pd.DataFrame, general: pd.DataFrame) -> pd.DataFrame:
     """By quantity and family, on the flows that both have."""
-    live = pd.read_csv(paths.LEFT_OUT_TABLE.format(model="live"))
     both = set(general["flow"]) & set(live.dropna(subset="quantity")["flow"])
     tables = {"live": live, "general": general}
     columns = ["crps", "ratio", "width", "cover2"]
@@ -98,7 +114,7 @@ def main() -> None:
     for name in [name for name in options.flows if name not in set(table["flow"])]:
         table = pd.concat([table, scores_of_general(name, options.members)])
         table.to_csv(TABLE, index=False, float_format="%.4g")
-    families = comparison(table)
+    families = comparison(pd.concat(map(scores_of_live, options.flows)), table)
     print(families.to_string(float_format="%.3g"))
     print(families.groupby(level="quantity").mean().to_string(float_format="%.3g"))
 

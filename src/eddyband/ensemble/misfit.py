@@ -116,7 +116,8 @@ def _of_points(survey: Survey, modes: Statistics) -> dict[str, Terms]:
     terms = {}
     for name, estimate in modes.quantities.items():
         point, _ = parts_of(name)
-        if point in POINTS and estimate.mean is not None:
+        is_an_edge = point == "separation" and not estimate.std
+        if point in POINTS and estimate.mean is not None and not is_an_edge:
             start, end = (means.get(name.replace(point, each, 1)) for each in POINTS)
             length = np.mean(lengths or [0.0]) if start is None or end is None else abs(end - start)
             old = estimate.baseline

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -35,9 +36,13 @@ def aspire_outline(data: DataSet) -> Floats:
 
 
 def aspire_zones(data: DataSet) -> dict[str, Columns]:
+    return pressure_zones(data.path(_PRESSURES), Conditions.of(data).mach)
+
+
+def pressure_zones(table: Path, mach: float) -> dict[str, Columns]:
     """Cp is brought to Mach 0 by the rule of Prandtl and Glauert."""
-    x, cp = np.genfromtxt(data.path(_PRESSURES), delimiter=",", skip_header=1).T
-    cp *= np.sqrt(1 - Conditions.of(data).mach ** 2)
+    x, cp = np.genfromtxt(table, delimiter=",", skip_header=1).T
+    cp *= np.sqrt(1 - mach**2)
     is_upper = np.arange(len(x)) <= np.nanargmin(x)
     kept = np.isfinite(cp) & (x >= _CHORD[0]) & (x <= _CHORD[1])
     sides = {"upper side": kept & is_upper, "lower side": kept & ~is_upper}
