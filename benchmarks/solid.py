@@ -1,4 +1,4 @@
-"""What the default ensemble of a 3D case costs, rule by rule, beside a plain solve.
+"""What the ensemble of `general` on a 3D case costs, rule by rule, beside a plain solve.
 
 docs/background/performance.md has the method and the figures.
 """
@@ -43,7 +43,7 @@ def core_seconds() -> float:
 def predict(case: Path, out: Path, options: list[str]) -> None:
     program = Path(sys.executable).with_name("eddyband")
     began, before, peaks = time.perf_counter(), core_seconds(), Counter[str]()
-    run = psutil.Popen([program, "predict", case, "--out", out, *options])
+    run = psutil.Popen([program, "predict", case, "--out", out, "--model=general", *options])
     while run.poll() is None:
         with suppress(psutil.Error):
             peaks |= job_memory(run)

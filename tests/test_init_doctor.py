@@ -32,7 +32,7 @@ def test_commented_entries_make_a_study(tmp_path):
     file = tmp_path / "config/config.yaml"
     text = re.sub(r"(?m)^  # ", "  ", file.read_text())
     file.write_text(text.replace("path/to/case", str(tmp_path / "case")))
-    assert load_config(file).studies["mine"].pairs == [("my_case", "general")]
+    assert load_config(file).studies["mine"].pairs == [("my_case", "live")]
 
 
 def test_init_overwrites_nothing(tmp_path):

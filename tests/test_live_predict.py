@@ -169,3 +169,11 @@ def test_a_damaged_file_is_refused_before_any_work(tmp_path, capsys, changes, me
     assert main(["predict", str(tmp_path / "case"), f"--out={out}", f"--model={file}"]) == 1
     assert message in capsys.readouterr().err
     assert not out.exists()
+
+
+def test_a_separation_that_an_edge_fixes_has_no_band(unchanged):  # noqa: F811
+    flow = unchanged("step_wall_functions")
+    survey = Survey(read_mesh(flow.case), flow.baseline.state)
+    model = replace(MODEL, modes=MODEL.modes[:1], misfit=eddyband.load_model("live").misfit)
+    found = solve_flow(model, flow.propagation(), survey, flow.baseline, flow.mask).statistics
+    assert found.quantities["separation"].std == 0 < found.quantities["reattachment"].misfit

@@ -27,17 +27,17 @@ flows:
 models:
   twin: { train: [demo_hill], pretrain_steps: 2000, steps: 8000 }
   shipped: { file: general }
-  # general: { file: general } # shipped; or learn your own with { train: [my_case] }
+  # live: { file: live } # shipped; or learn your own with { train: [my_case] }
 
 settings:
   twin_stage1: { model: twin, corrections: [k_deficit] }
   twin_stage2: { model: twin }
   shipped: { model: shipped }
-  # general: { model: general }
+  # live: { model: live }
 
 studies:
   demo:
     flows: [demo_hill, demo_dns]
     settings: [twin_stage1, twin_stage2, shipped]
     skip: [[demo_hill, shipped], [demo_dns, twin_stage1], [demo_dns, twin_stage2]]
-  # mine: { flows: [my_case], settings: [general] }
+  # mine: { flows: [my_case], settings: [live] }
