@@ -33,10 +33,18 @@ $defs:
         type: number
       simple_iterations:
         default: 10000
-        description: '`simple` gives up after this many iterations.'
+        description: '`simple` and `own` give up after this many iterations.'
         minimum: 1
         title: Simple Iterations
         type: integer
+      settling:
+        default: 0.0005
+        description: '`own` stops when the change still to come in its answers is below this fraction
+          of them.'
+        exclusiveMinimum: 0
+        maximum: 0.01
+        title: Settling
+        type: number
       inversion_tolerance:
         default: 1.0e-06
         description: The inversion stops when log omega changes by less than this.
@@ -98,6 +106,16 @@ $defs:
       source:
         description: A case folder, `benchmark:<case>` for a Closure Challenge case, or `template:<name>`.
         title: Source
+        type: string
+      route:
+        default: auto
+        description: Our imported copy, or the case's own solver. `auto` follows `solver`, and reads the
+          case.
+        enum:
+        - auto
+        - imported
+        - own
+        title: Route
         type: string
       reference:
         anyOf:
@@ -817,11 +835,13 @@ properties:
     title: Data
   solver:
     default: auto
-    description: '`auto` takes `newton`, unless the case is 3D or the factorisation would not fit.'
+    description: '`auto` takes `newton`; `simple` in 3D or for lack of memory; `own` if no import can
+      be.'
     enum:
     - auto
     - newton
     - simple
+    - own
     title: Solver
     type: string
   ranks:
@@ -831,7 +851,7 @@ properties:
       type: integer
     - type: 'null'
     default: null
-    description: MPI ranks of each solve by `simple`. The default goes by the cells, cores and memory.
+    description: MPI ranks of a solve by `simple` or `own`. The default goes by cells, cores and memory.
     title: Ranks
   designed_members:
     default: 16
@@ -876,6 +896,7 @@ properties:
       member_error_3d: 0.05
       simple_tolerance: 1.0e-07
       simple_iterations: 10000
+      settling: 0.0005
       inversion_tolerance: 1.0e-06
       inversion_iterations: 1000
     description: When a solve counts as converged.

@@ -17,13 +17,16 @@ from solved import rms, unchanged  # noqa: F401
 
 import eddyband
 from eddyband.cli.main import main
+from eddyband.config.keys import Convergence
 from eddyband.ensemble.live.in_process import solve_flow
 from eddyband.ensemble.live.solvers import live_solver
-from eddyband.ensemble.live.solving import Kept, solve_design
+from eddyband.ensemble.live.solving import Kept, solve_centre, solve_design
+from eddyband.fields import Baseline, Reference
 from eddyband.foam.mesh_arrays import read_mesh
 from eddyband.geometry.survey import Survey
 from eddyband.model.evidence import Evidence
 from eddyband.model.live.trained import Mode
+from eddyband.solve.propagation import Propagation
 from eddyband.sources.templates import template
 
 pytestmark = pytest.mark.xdist_group("live-predict")
@@ -129,6 +132,16 @@ def test_a_channel_has_the_band_of_friction_and_a_second_try_keeps_the_firsts_so
     assert times("one") == times("one") != times("another")
 
 
+def test_the_shipped_model_gains_on_the_demos_real_hill(demo, tmp_path):
+    flow = demo / "results/flows/demo_dns"
+    sst, truth = Baseline.load(flow / "baseline.npz").state, Reference.load(flow / "reference.npz")
+    with live_solver(Propagation(flow / "baseline", tmp_path / "log", Convergence())) as solver:
+        centre = solve_centre(solver, eddyband.load_model("live"), sst).state
+    known = np.isfinite(truth.U[:, 0])
+    before, after = (rms((state.U - truth.U)[known, 0]) for state in (sst, centre))
+    assert after < 0.8 * before
+
+
 def test_predict_corrections_refuses_a_live_model_and_says_why(tmp_path):
     MODEL.save(tmp_path / "live.npz")
     names = ("wall_distance", "U", "k", "omega", "nut", "grad_U", "grad_p", "grad_k", "grad_omega")
@@ -157,3 +170,11 @@ def test_a_damaged_file_is_refused_before_any_work(tmp_path, capsys, changes, me
     assert main(["predict", str(tmp_path / "case"), f"--out={out}", f"--model={file}"]) == 1
     assert message in capsys.readouterr().err
     assert not out.exists()
+
+
+def test_a_separation_that_an_edge_fixes_has_no_band(unchanged):  # noqa: F811
+    flow = unchanged("step_wall_functions")
+    survey = Survey(read_mesh(flow.case), flow.baseline.state)
+    model = replace(MODEL, modes=MODEL.modes[:1], misfit=eddyband.load_model("live").misfit)
+    found = solve_flow(model, flow.propagation(), survey, flow.baseline, flow.mask).statistics
+    assert found.quantities["separation"].std == 0 < found.quantities["reattachment"].misfit

@@ -16,6 +16,7 @@ from eddyband.foam.build import library_path
 from eddyband.foam.headers import headers
 from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
 from eddyband.foam.live_library import live_library
+from eddyband.foam.own.running import RECORDER
 from eddyband.foam.runtime import runtime_variables
 from eddyband.foam.toolchain import find_toolchain
 from eddyband.sources.benchmark import BY_HAND, DOWNLOADS, data_folder, manifest
@@ -93,6 +94,7 @@ def _library() -> str:
 
 
 def _closure() -> str:
+    _loaded(library_path(RECORDER))
     return _loaded(live_library())
 
 

@@ -18,6 +18,7 @@ _SHORT_RUN = 120  # seconds
 _SOLVING_RULES = ("baseline", "centre", "best_possible", "solve_members")
 # The jobs of a live model, as so many of a frozen one's. At their true size its solves are dearer.
 _LIVE_RULES = {
+    "own_baseline": ("baseline", 1),
     "live_centre": ("centre", 1),
     "live_design": ("best_possible", DESIGNED_SOLVES // 2),
     "live_members": ("solve_members", 4),
@@ -40,7 +41,7 @@ def forecast(
         if like in _SOLVING_RULES:
             members = int(of.get("last", 0)) - int(of.get("first", 0)) + 1
             solves[of["flow"]][like] += times * members
-    to_import = {of["flow"] for rule, of in planned if rule == "import_case"}
+    to_import = {of["flow"] for rule, of in planned if rule in ("import_case", "copy_case")}
     seconds, disk, job_mb = _JOB_SECONDS * len(planned), 0.0, 0.0
     for flow, count in solves.items():
         cells = stated_cells(flow) if flow in to_import else None
