@@ -118,7 +118,10 @@ def from_velocities(of: Blind) -> list[Row]:
             row |= {"width": sigmas.mean(), "cover2": 100 * is_inside.mean()}
         return row | {"rmse": np.sqrt(np.mean(errors**2))}
 
-    choose = partial(np.random.default_rng(0).choice, len(data), replace=False)
+    def choose(count: int) -> Ints:
+        return rng.choice(len(data), count, replace=False)
+
+    rng = np.random.default_rng(0)
     suggested = [index for index, _ in best_among(of.before, [data])[VELOCITY_FIELD][:_FEW]]
     return [
         trial("none", np.zeros(0, int)),
@@ -140,12 +143,12 @@ def from_taps(folder: Path) -> Iterator[Row]:
     """Buice's wall pressures, as if their datum and their reference speed were wrong."""
     of = blind("diffuser_buice")
     survey = of.flow.survey
-    walls = {"g_cp%.y00.csv": buice_floor, "g_cp%.y10.csv": lambda x: np.full_like(x, ROOF)}
     with tempfile.NamedTemporaryFile("w", suffix=".csv") as table:
         table.write("x,y,cp\n")
-        for name, height in walls.items():
-            x, cp = np.loadtxt(folder / name, delimiter=",").T
-            np.savetxt(table, np.column_stack([x, height(x), cp]), delimiter=",")
+        for wall in ("y00", "y10"):
+            x, cp = np.loadtxt(folder / f"g_cp%.{wall}.csv", delimiter=",").T
+            y = buice_floor(x) if wall == "y00" else np.full_like(x, ROOF)
+            np.savetxt(table, np.column_stack([x, y, cp]), delimiter=",")
         table.flush()
         measured = read_measured(survey, [{"file": table.name, "error": "default"}])
     taps = [each for each in readings_of(survey, measured, "taps") if each.quantity == "Cp"]

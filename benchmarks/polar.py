@@ -73,9 +73,9 @@ def main() -> None:
     if not case.exists():
         template(_FLOW, data_folder(CONFIG.data)).write(case)
         blind_model().save(model)
-    command = [Path(sys.executable).with_name("eddyband"), "polar", case, "--out", out]
+    command = [str(Path(sys.executable).with_name("eddyband")), "polar", str(case), f"--out={out}"]
     began = time.perf_counter()
-    subprocess.run([*command, "--model", model, "--angles", *map(str, ANGLES)], check=True)
+    subprocess.run([*command, f"--model={model}", "--angles", *map(str, ANGLES)], check=True)
     print(f"{time.perf_counter() - began:.0f} s")
     table = pd.DataFrame(rows(out, options.taps))
     print(table.to_string(index=False, float_format="%.3f"))
