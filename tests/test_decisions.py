@@ -41,7 +41,7 @@ def sentence(comparison):
     return comparison_decision(comparison, {"dp@all": "Loss of pressure"}).sentence
 
 
-@pytest.mark.parametrize(("place", "shared"), [(0, 1), (LIKENESS, 0.5**0.5), (1e6, 0)])
+@pytest.mark.parametrize(("place", "shared"), [(0, 1), (LIKENESS, np.exp(-0.5)), (1e6, 0)])
 def test_members_cancel_and_the_misfit_as_far_as_the_flows_are_alike(place, shared):
     cases = [case("A", 5 + GAINS, 0.3), case("B", 4.8 + 1.1 * GAINS, 0.3, place)]
     comparison = Comparison(cases, LIKENESS, Goal.of("loss", None))
