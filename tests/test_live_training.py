@@ -133,11 +133,18 @@ def made_up_errors(sizes):
         yield LeftOutFlow(f"f{number}", f"f{number}", LeftOut((errors,), ("a body",), 12, 0))
 
 
+def test_without_the_pull_between_its_terms_a_planted_misfit_is_recovered(monkeypatch):
+    monkeypatch.setattr("eddyband.learn.live.misfit_weights._PULL", 0.0)
+    misfit = calibrated(after_round(0, [], 0), list(made_up_errors([0.8] * 4))).misfit["Ux"]
+    assert misfit["change"] == pytest.approx(0.8, rel=0.1)
+    assert misfit["speed"] < 0.25
+
+
 def test_the_misfit_is_what_the_modes_and_the_data_leave_uncovered():
     flows = list(made_up_errors([0.8] * 4))
     model = calibrated(after_round(0, [], 0), flows)
-    assert model.misfit["Ux"]["change"] == pytest.approx(0.8, rel=0.1)
-    assert model.misfit["Ux"]["speed"] < 0.25
+    assert np.hypot(*model.misfit["Ux"].values()) == pytest.approx(0.8, rel=0.1)
+    assert model.misfit["Ux"]["speed"] < model.misfit["Ux"]["change"]
     assert (model.evidence.quantities, model.evidence.worsened) == (("Ux",), ())
     scores = overall(left_out_table(flows)).loc["Ux"]
     assert scores["z_low"] < scores["z"] == pytest.approx(1, abs=0.03)
