@@ -177,7 +177,8 @@ def rotor(case, frame):
     if frame == "wall":
         edit(case / "0/U", "wall ", f"lowerWall {{ type rotatingWallVelocity; {axis} }} wall ")
     elif frame == "MRF":
-        zone = f"zone {{ cellZone all; active yes; nonRotatingPatches (top inlet outlet back front); {axis} }}"
+        at_rest = "nonRotatingPatches (top inlet outlet back front);"
+        zone = f"zone {{ cellZone all; active yes; {at_rest} {axis} }}"
         add(case / "constant/MRFProperties", zone)
     else:
         rpm = f"SRFModel rpm; {axis} rpmCoeffs {{ rpm {SPIN * 30 / math.pi}; }}"

@@ -54,7 +54,8 @@ def step_to(
     try:
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch, f"the case at {angle:g} degrees")
-            turning.write_turned(case, copy, mesh, angle, start and start.baseline, turned)
+            state = start.baseline if start else None
+            turning.write_turned(case, copy, mesh, angle, state, turned)
             baseline = _converged(copy, to)
         near = replace(start.centre, U=turned(start.centre.U)) if start else None
         with live_solver(to) as solver:

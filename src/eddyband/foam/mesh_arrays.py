@@ -24,7 +24,7 @@ def read_mesh(case: Path) -> Mesh:
     """Of an imported case."""
     names, force = _patch_names(case), driving_force(case)
     with open_case(case) as session:
-        return mesh_in(session, names, _prescribed(case), force and force.velocity)
+        return mesh_in(session, names, _prescribed(case), force.velocity if force else None)
 
 
 def mesh_in(

@@ -26,12 +26,12 @@ class Heat:
         walls = self.survey.mesh.walls
         for name, faces in self._heated.items():
             areas = walls.areas[faces]
-            flux = np.average(state.wall_heat_flux[faces], weights=areas)
-            yield name_of("Q", name), flux * areas.sum()
+            flux = float(np.average(state.wall_heat_flux[faces], weights=areas))
+            yield name_of("Q", name), flux * float(areas.sum())
             yield name_of("q", name), flux
             yield name_of("Twall", name), self._wall_temperature(state, faces)
             if name in self._with_nusselt:
-                conductivity = np.average(state.wall_conductivity[faces], weights=areas)
+                conductivity = float(np.average(state.wall_conductivity[faces], weights=areas))
                 gradient = self._difference(state, faces) / self.survey.length
                 yield name_of("Nu", name), abs(flux / (conductivity * gradient))
         for name, faces in self._outlets.items():

@@ -41,7 +41,7 @@ def copy_flow(folder: Path, allow_code: bool, case: Path, log: Path) -> tuple[di
             except RunFailedError as error:
                 raise EddybandError(f"{folder} fails in its first iteration. {error}.") from None
             prescribed = _prescribed(latest_time(on.folder) / "U")
-        coefficients = next(iter(summary["force_coefficients"]), {})
+        coefficients: dict[str, Any] = next(iter(summary["force_coefficients"]), {})
         density = record.typical_density and coefficients.get("rhoInf")
         replace(on.setup, monitors=tuple(record.series.columns), density=density).write(copy)
         names = [patch.name for patch in read_patches(Scanner(copy / "constant/polyMesh/boundary"))]

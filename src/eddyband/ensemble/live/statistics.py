@@ -72,7 +72,7 @@ class LiveStatistics:
             name: _widened(estimate, values[name], misfit.get(name, 0.0))
             for name, estimate in modes.quantities.items()
         }
-        heat = {"T": sigmas.get("T"), "wall_heat_flux": sigmas.get("q")}
+        heat: dict[str, Any] = {"T": sigmas.get("T"), "wall_heat_flux": sigmas.get("q")}
         ends = {name: quantities[name].spread if name in quantities else None for name in POINTS}
         return replace(
             modes,

@@ -107,7 +107,7 @@ class FlowRecord(NamedArrays):
 
 
 def _arrays(folder: Path) -> dict[str, Floats]:
-    arrays = {}
+    arrays: dict[str, Floats] = {}
     with (folder / RECORD).open("rb") as file:
         while line := file.readline():
             name, size = line.decode().split()
@@ -119,7 +119,7 @@ def _joined(parts: Sequence[Path]) -> dict[str, Floats]:
     """In the order of the whole mesh."""
 
     def addresses(part: Path, name: str) -> Ints:
-        return np.abs(Scanner(part / "constant/polyMesh" / name).array("label"))
+        return np.asarray(np.abs(Scanner(part / "constant/polyMesh" / name).array("label")))
 
     pieces = [_arrays(part) for part in parts]
     faces = [addresses(part, "faceProcAddressing") for part in parts]

@@ -128,7 +128,8 @@ def key_of(boundary: Entries, patch: Patch) -> str | None:
 
 def _condition(boundary: Entries, patch: Patch, path: Path) -> Condition:
     key = key_of(boundary, patch)
-    found = boundary[key] if key else {"type": ("empty",)} if patch.kind == "empty" else None
+    unstated: Entries = {"type": ("empty",)} if patch.kind == "empty" else {}
+    found = boundary[key] if key else unstated
     if not isinstance(found, dict) or not (kind := text(found, "type")):
         raise EddybandError(
             f"{path} has no boundary condition for the patch '{patch.name}'. Add one."
