@@ -35,7 +35,7 @@ def model(tmp_path):
 
 
 def test_the_command_changes_two_files_and_only_adds_to_their_text(case, model, capsys):
-    edit(case / PROPERTIES, "kOmegaSST;", "kOmegaSST; // not RASModel kEpsilon;")
+    edit(case / PROPERTIES, "kOmegaSST;", "kOmegaSST; // not RASModel kOmegaSTT;")
     add(case / CONTROLS, 'libs ("libfvOptions.so" /* mine */); functions { a { libs (forces); } }')
     before, out = snapshot(case), case.with_name("new")
     assert main(["apply", str(case), "--out", str(out), "--model", str(model), "--gain=-.5"]) == 0
@@ -111,7 +111,7 @@ def test_no_link_of_the_copy_leads_out_of_it(case, model, tmp_path):
 
 
 def test_each_region_with_sst_gets_the_closure(case, model):
-    for region, kind in {"air": "kOmegaSST", "oil": "kEpsilon"}.items():
+    for region, kind in {"air": "kOmegaSST", "oil": "kOmegaSTT"}.items():
         ras = f"simulationType RAS; RAS {{ model {kind}; }}"
         add(case / "constant" / region / "turbulenceProperties", ras)
     (case / PROPERTIES).unlink()
@@ -149,7 +149,7 @@ def including_a_neighbour(case):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda case: edit(case / PROPERTIES, "kOmegaSST", "kEpsilon"), "model is kEpsilon"),
+        (lambda case: edit(case / PROPERTIES, "kOmegaSST", "kOmegaSTT"), "model is kOmegaSTT"),
         (lambda case: edit(case / PROPERTIES, "Type RAS", "Type LES"), "simulationType is LES"),
         (lambda case: edit(case / PROPERTIES, " on;", " off;"), "turned off"),
         (lambda case: edit(case / CONTROLS, "simpleFoam", "twoPhaseEulerFoam"), "its phases"),

@@ -25,7 +25,7 @@ def here(tmp_path, monkeypatch):
     for name, text in {
         "case/system/controlDict": "application simpleFoam;",
         "case/constant/transportProperties": "transportModel Newtonian; nu 1e-5;",
-        "case/constant/turbulenceProperties": "simulationType RAS; RAS { RASModel kEpsilon; }",
+        "case/constant/turbulenceProperties": "simulationType RAS; RAS { RASModel kOmegaSTT; }",
         "thesis/draft.tex": "",
     }.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -38,7 +38,7 @@ def here(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("predict case --out band", "kEpsilon"),
+        ("predict case --out band", "kOmegaSTT"),
         ("predict nowhere --out band", "nowhere is no OpenFOAM case"),
         ("predict case --out case/band", "lie one inside the other"),
         ("predict case --out link/band", "lie one inside the other"),
@@ -49,7 +49,7 @@ def here(tmp_path, monkeypatch):
         ("predict case --out band --model thesis/draft.tex", "draft.tex is corrupt"),
         ("predict case --out band --reference les.csv", "les.csv is no file"),
         ("predict case --out band --measurements cf.dat", "cf.dat is no file"),
-        ("predict case --out band --probe -1e-3 0 0", "kEpsilon"),
+        ("predict case --out band --probe -1e-3 0 0", "kOmegaSTT"),
         ("predict case --out band --columns x cf", "1 times for 0 tables"),
         ("export thesis --out band", "thesis holds no finished ensemble"),
     ],

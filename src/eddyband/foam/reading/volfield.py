@@ -8,7 +8,16 @@ import numpy as np
 
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
-from eddyband.foam.reading.entries import Entries, Entry, has, head, lookup, section, text
+from eddyband.foam.reading.entries import (
+    Entries,
+    Entry,
+    has,
+    head,
+    lookup,
+    section,
+    stored_key,
+    text,
+)
 from eddyband.foam.reading.patterns import is_pattern, matches
 from eddyband.foam.reading.polymesh import Patch, PolyMesh
 from eddyband.foam.reading.scanner import RESTORE, Token
@@ -118,12 +127,14 @@ def face_values(source: Source, path: Path, mesh: PolyMesh) -> Floats:
 def key_of(boundary: Entries, patch: Patch) -> str | None:
     """In OpenFOAM's order: the patch's name, its last group, patterns unless it is empty."""
     keys = [key for key, entry in boundary.items() if isinstance(entry, dict)]
-    patterns = [] if patch.kind == "empty" else list(filter(is_pattern, reversed(keys)))
-    named = [key for key in keys if key.strip('"') == patch.name]
-    groups = [key for key in reversed(keys) if key in patch.groups]
-    return next(
-        iter(named or groups or [key for key in patterns if matches(key, patch.name)]), None
-    )
+    named = [key for key in keys if key in patch.groups] + [
+        key for key in keys if key == patch.name
+    ]
+    if named or patch.kind == "empty":
+        return named[-1] if named else None
+    patterns = [key for key in keys if is_pattern(key) and matches(key, patch.name)]
+    quoted = stored_key(boundary, patch.name)
+    return quoted if quoted in keys else next(reversed(patterns), None)
 
 
 def _condition(boundary: Entries, patch: Patch, path: Path) -> Condition:
