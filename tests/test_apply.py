@@ -35,7 +35,7 @@ def model(tmp_path):
 
 
 def test_the_command_changes_two_files_and_only_adds_to_their_text(case, model, capsys):
-    edit(case / PROPERTIES, "kOmegaSST;", "kOmegaSST; // not RASModel kOmegaSTT;")
+    edit(case / PROPERTIES, "kOmegaSST;", "kOmegaSST; // not RASModel kEpsilon;")
     add(case / CONTROLS, 'libs ("libfvOptions.so" /* mine */); functions { a { libs (forces); } }')
     before, out = snapshot(case), case.with_name("new")
     assert main(["apply", str(case), "--out", str(out), "--model", str(model), "--gain=-.5"]) == 0
@@ -111,7 +111,7 @@ def test_no_link_of_the_copy_leads_out_of_it(case, model, tmp_path):
 
 
 def test_each_region_with_sst_gets_the_closure(case, model):
-    for region, kind in {"air": "kOmegaSST", "oil": "kOmegaSTT"}.items():
+    for region, kind in {"air": "kOmegaSST", "oil": "kEpsilon"}.items():
         ras = f"simulationType RAS; RAS {{ model {kind}; }}"
         add(case / "constant" / region / "turbulenceProperties", ras)
     (case / PROPERTIES).unlink()
