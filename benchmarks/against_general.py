@@ -7,10 +7,11 @@ the shipped file. Its folds of hills keep the hills of other slopes, which flatt
 
 import argparse
 import tempfile
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from left_out_ensembles import calibrated_folds
 
 from eddyband import paths
 from eddyband.assess.left_out import scores
@@ -24,11 +25,8 @@ from eddyband.ensemble.draw import Members, member_rng
 from eddyband.ensemble.live.in_process import solve_flow
 from eddyband.ensemble.statistics import ensemble_statistics
 from eddyband.fields import Mask
-from eddyband.learn.flows import read_maps
-from eddyband.learn.frozen.linear_map import LinearMap
-from eddyband.learn.frozen.member_sizes import calibrate_members, sized
+from eddyband.learn.frozen.member_sizes import sized
 from eddyband.learn.live.left_out import at_points
-from eddyband.model.calibration import Calibration
 from eddyband.model.frozen.trained import Model
 from eddyband.model.kinds import on_flow
 from eddyband.model.live.trained import LiveModel
@@ -40,20 +38,14 @@ CONFIG = workflow_config(paths.workflow_root(), {})
 TABLE = Path("results/against_general.csv")
 
 
-@cache
-def calibration() -> Calibration:
-    described = training_plan.described(CONFIG, CONFIG.models["general"].calibrate)
-    maps = read_maps(LinearMap, refining_plan.left_out_maps(CONFIG, "general"), described)
-    return calibrate_members(maps, Model.load(refining_plan.last_round(CONFIG, "general")).basis)
-
-
 def blind_to(name: str) -> tuple[Model, bool]:
     """`general` without the flow's family, and whether that is a fold."""
     family = training_plan.family(CONFIG, name)
     for other in CONFIG.models["general"].calibrate:
         if training_plan.family(CONFIG, other) == family:
             fold = Model.load(refining_plan.left_out_model(CONFIG, "general", other))
-            return sized(fold, calibration(), family), True
+            _, calibration = calibrated_folds()
+            return sized(fold, calibration, family), True
     return Model.load(model_path("general")), False
 
 

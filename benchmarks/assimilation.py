@@ -110,7 +110,7 @@ def from_velocities(of: Blind) -> list[Row]:
         amplitudes = of.learned([data.only(given)]) if len(given) else design.drawn
         members = design.interpolated(partial(read, survey, [data]), amplitudes)
         errors = (members.mean(axis=0) - data.values)[rest]
-        row: Row = {"flow": of.name, "family": of.family, "trial": name, "quantity": "Ux"}
+        row: Row = {"flow": of.name, "family": of.family, "trial": name}
         if with_band:
             results = of.with_members(amplitudes) if len(given) else of.before
             sigmas = read_sigmas(survey, [data], results.statistics.sigmas)[rest]
@@ -171,8 +171,7 @@ def main() -> None:
         if has_velocities and flow.result.traits[0] in _SEPARATED:
             found += from_velocities(blind(flow.name))
             blind.cache_clear()
-    table = pd.DataFrame(found).drop(columns="quantity")
-    table = table.groupby(["trial", "family", "flow"], sort=False).mean()
+    table = pd.DataFrame(found).groupby(["trial", "family", "flow"], sort=False).mean()
     table["ratio"] = table["rmse"] / table["rmse"].xs("none")
     table.to_csv("results/assimilation.csv", float_format="%.4g")
     families = table.groupby(["trial", "family"], sort=False).mean()

@@ -7,7 +7,7 @@ import argparse
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,15 @@ from eddyband.solve.propagation import Propagation
 CONFIG = workflow_config(paths.workflow_root(), {})
 MODEL = "general"
 TABLE = Path("results/left_out_ensembles.csv")
+
+
+@cache
+def calibrated_folds() -> tuple[list[MappedFlow[LinearMap]], Calibration]:
+    """The left-out flows' maps, and the sizes of the members that those give."""
+    described = training_plan.described(CONFIG, CONFIG.models[MODEL].calibrate)
+    maps = read_maps(LinearMap, refining_plan.left_out_maps(CONFIG, MODEL), described)
+    basis = Model.load(refining_plan.last_round(CONFIG, MODEL)).basis
+    return maps, calibrate_members(maps, basis)
 
 
 def solve(
@@ -98,10 +107,7 @@ def main() -> None:
     parser.add_argument("--members", type=int, default=30, choices=range(2, 51), metavar="2..50")
     parser.add_argument("--magnification", type=float, help="1 solves members of full size")
     options = parser.parse_args()
-    described = training_plan.described(CONFIG, CONFIG.models[MODEL].calibrate)
-    maps = read_maps(LinearMap, refining_plan.left_out_maps(CONFIG, MODEL), described)
-    basis = Model.load(refining_plan.last_round(CONFIG, MODEL)).basis
-    calibration = calibrate_members(maps, basis)
+    maps, calibration = calibrated_folds()
     if options.magnification:
         calibration = replace(calibration, magnification=options.magnification)
     by_name = {mapped.name: mapped for mapped in maps}

@@ -1,7 +1,6 @@
 """The live model whose members have a given posterior of another's amplitudes."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -30,12 +29,14 @@ def updated(survey: Survey, design: Design, mean: Floats, covariance: Floats) ->
 def misfit_after(survey: Survey, design: Design, members: Floats) -> dict[str, dict[str, float]]:
     """Some terms are the change from SST. What measurements add to that is no cause for doubt."""
 
-    def change(quantity: str, state: FlowState) -> Floats:
-        values = field_of(survey, state, quantity) - field_of(survey, survey.state, quantity)
-        return values[spread_over(np.ones(len(values)), _SAMPLED)]
-
     def growth(quantity: str) -> float:
-        both = design.interpolated(partial(change, quantity), np.vstack([design.drawn, members]))
+        of_sst = field_of(survey, survey.state, quantity)
+        sampled = spread_over(np.ones(len(of_sst)), _SAMPLED)
+
+        def change(state: FlowState) -> Floats:
+            return np.asarray((field_of(survey, state, quantity) - of_sst)[sampled])
+
+        both = design.interpolated(change, np.vstack([design.drawn, members]))
         old, new = (np.linalg.norm(each.mean(axis=0)) for each in np.split(both, 2))
         return max(float(new / old), 1.0) if old else 1.0
 
