@@ -30,7 +30,7 @@ atexit.register(name_reports, workflow, STUDIES)
 
 
 onstart:
-    before_running(workflow)
+    before_running(workflow, OWN)
     print_forecast(workflow, CORRECTED, lambda flow: ORIGINS[flow].stated_cells)
 
 

@@ -21,9 +21,11 @@ EXAMPLES = Path("/usr/share/doc/openfoam-examples/examples")
 _SNAPPY = "blockMesh; snappyHexMesh -overwrite"
 _FEATURES = f"surfaceFeatureExtract; {_SNAPPY}"
 #: By their folder below `EXAMPLES`. A script that makes several cases gives the first.
+#: straightDuctImplicit is missing: Debian has no foamyHexMesh to mesh it.
 MESHING = {
     "incompressible/simpleFoam/airFoil2D": "",
     "incompressible/simpleFoam/backwardFacingStep2D": "blockMesh",
+    "incompressible/simpleFoam/bump2D": "blockMesh",
     "incompressible/simpleFoam/mixerVessel2D": "blockMesh",
     "incompressible/simpleFoam/motorBike": _FEATURES,
     "incompressible/simpleFoam/pipeCyclic": "blockMesh; topoSet; refineHexMesh c0 -overwrite",
@@ -34,6 +36,7 @@ MESHING = {
     "incompressible/simpleFoam/squareBend": "blockMesh",
     "incompressible/simpleFoam/T3A": "blockMesh",
     "incompressible/simpleFoam/turbineSiting": f"{_SNAPPY}; topoSet",
+    "incompressible/simpleFoam/turbulentFlatPlate": "blockMesh",
     "incompressible/simpleFoam/windAroundBuildings": _FEATURES,
     "incompressible/porousSimpleFoam/angledDuct/explicit": "blockMesh",
     "incompressible/porousSimpleFoam/angledDuct/implicit": "blockMesh",
@@ -73,6 +76,7 @@ def meshed(tutorial: str, folder: Path) -> Path:
     for packed in case.rglob("*.gz"):
         packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
         packed.unlink()
+    _first_of_several(case)
     for macros in case.rglob("blockMeshDict.m4"):
         (case / "system/blockMeshDict").write_bytes(subprocess.check_output(["m4", macros]))
     for name, *options in filter(None, map(shlex.split, MESHING[tutorial].split(";"))):
@@ -82,6 +86,16 @@ def meshed(tutorial: str, folder: Path) -> Path:
     _restore_fields(case)
     (case / "meshed").touch()
     return case
+
+
+def _first_of_several(case: Path) -> None:
+    """Of a script that tries several models, the first is SST."""
+    properties = case / "constant/turbulenceProperties"
+    if (template := properties.with_suffix(".template")).exists():
+        properties.write_text(template.read_text().replace("RAS_MODEL", "kOmegaSST"))
+    if (fields := case / "0.kOmegaSST").exists():
+        shutil.copytree(fields, case / "0")
+        shutil.copy(f"{properties}-kOmegaSST", properties)
 
 
 def _restore_fields(case: Path) -> None:

@@ -38,12 +38,19 @@ $defs:
         title: Simple Iterations
         type: integer
       settling:
-        default: 0.0005
+        default: 0.001
         description: '`own` stops when the change still to come in its answers is below this fraction
           of them.'
         exclusiveMinimum: 0
         maximum: 0.01
         title: Settling
+        type: number
+      settling_share:
+        default: 0.04
+        description: A corrected solve of `own` also stops at this fraction of what the correction changes.
+        maximum: 0.1
+        minimum: 0
+        title: Settling Share
         type: number
       inversion_tolerance:
         default: 1.0e-06
@@ -896,7 +903,8 @@ properties:
       member_error_3d: 0.05
       simple_tolerance: 1.0e-07
       simple_iterations: 10000
-      settling: 0.0005
+      settling: 0.001
+      settling_share: 0.04
       inversion_tolerance: 1.0e-06
       inversion_iterations: 1000
     description: When a solve counts as converged.

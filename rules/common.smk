@@ -64,7 +64,8 @@ def keys(section, *names):
 
 
 SOLVE_KEYS = keys(CONFIG.convergence, "tolerance", "simple_tolerance", "simple_iterations")
-SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d", "settling")
+SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d")
+SOLVE_KEYS |= keys(CONFIG.convergence, "settling", "settling_share")
 
 
 def flow_rate_reference(wildcards):

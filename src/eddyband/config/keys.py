@@ -184,8 +184,10 @@ class Convergence(Keys):
     """`simple` stops when all of OpenFOAM's initial residuals are below this."""
     simple_iterations: Annotated[int, Field(ge=1)] = 10_000
     """`simple` and `own` give up after this many iterations."""
-    settling: Annotated[float, Field(gt=0, le=0.01)] = 5e-4
+    settling: Annotated[float, Field(gt=0, le=0.01)] = 1e-3
     """`own` stops when the change still to come in its answers is below this fraction of them."""
+    settling_share: Annotated[float, Field(ge=0, le=0.1)] = 0.04
+    """A corrected solve of `own` also stops at this fraction of what the correction changes."""
     inversion_tolerance: PositiveFloat = 1e-6
     """The inversion stops when log omega changes by less than this."""
     inversion_iterations: Annotated[int, Field(ge=1)] = 1_000

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -20,8 +20,9 @@ from eddyband.dag.ranks import Machine
 from eddyband.dag.resources import SolverJobs
 from eddyband.ensemble.group_file import LATENCY_VARIABLE
 from eddyband.errors import EddybandError
-from eddyband.foam.build import library_path
+from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
+from eddyband.foam.live_library import live_library
 from eddyband.foam.runtime import runtime_variables
 from eddyband.paths import REPORT, RESULTS, workflow_root
 
@@ -54,7 +55,7 @@ def openfoam_release() -> str:
         return _LAST_OPENFOAM.read_text() if _LAST_OPENFOAM.is_file() else "none"
 
 
-def before_running(workflow: Any) -> None:
+def before_running(workflow: Any, own_flows: Collection[str] = ()) -> None:
     """This holds the folder's lock, and never runs in a dry run."""
     os.environ[VERSION_VARIABLE] = code_version()
     workarounds.limit_memory(workflow, memory_for_jobs())
@@ -72,6 +73,9 @@ def before_running(workflow: Any) -> None:
                 scratch.write_text(release)
         if planned is None or any(needs_library(code) for *_, code in planned):
             library_path()
+        if any(rule == "own_model" or of.get("flow") in own_flows for rule, of, _ in planned or ()):
+            library_path(RECORDER)
+            live_library()
     except EddybandError as error:
         if planned is not None:  # or else it is left to the jobs that do need it
             sys.exit(f"Error: {error}")

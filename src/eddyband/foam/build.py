@@ -31,6 +31,8 @@ from eddyband.foam.tools import die_with_parent
 CLOSURE = Path(__file__).with_name("cpp") / "closure"
 #: The residual, the LU and the steering of SIMPLE. Its library holds the closure too.
 SOLVER = CLOSURE.with_name("solver")
+#: The function object that follows a case's own solver.
+RECORDER = CLOSURE.with_name("recorder")
 
 _FLAGS = ("-O3", "-fPIC")
 # Our library and OpenFOAM's hold copies of the same templates. With this, our model runs its own

@@ -17,7 +17,7 @@ from eddyband.foam.mesh_arrays import baseline_in
 from eddyband.foam.own.physics import physics_of
 from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.restart import Restart, latest_time, read_restart, write_restart
-from eddyband.foam.own.running import ONE_STEP, SHORTEST_WINDOW, Runner, Stop, runner
+from eddyband.foam.own.running import ONE_STEP, Runner, Stop, runner
 from eddyband.foam.own.tools import RunFailedError
 from eddyband.foam.reading.files import is_solved
 from eddyband.solve.member import Member
@@ -27,23 +27,20 @@ from eddyband.text import listed
 ROUTE = "own solver"
 _USABLE = 0.02  # the error of a run that has not settled, up to which it counts, with that error
 _NOTICEABLE = 0.005
-_WINDOWS_IN_A_SOLVE = 10
+_LEAP = b"The fields leap"
 
 _log = logging.getLogger(__name__)
 
 
 def settle(
-    on: Runner,
-    start: Restart,
-    closure: Coefficients | None,
-    convergence: Convergence,
-    earlier: int = 0,
+    on: Runner, start: Restart, closure: Coefficients | None, convergence: Convergence
 ) -> tuple[Member, FlowRecord | None]:
-    """The iterations of an `earlier` solve of this flow show how slowly its answers may move."""
-    window = max(SHORTEST_WINDOW, earlier // _WINDOWS_IN_A_SOLVE)
-    stop, began = Stop(convergence.simple_iterations, convergence.settling, window), time.time()
+    """With a `closure`, the `start` is a solution, and the change from it is what counts."""
+    share = convergence.settling_share if closure else 0.0
+    stop = Stop(convergence.simple_iterations, convergence.settling, share, leaps=True)
+    began = time.time()
     try:
-        record, restart = on.run(start, closure, stop)
+        record, restart = _run(on, start, closure, stop)
     except RunFailedError as error:
         return Member(-1, "failed", "own", 0, np.inf, time.time() - began, None, str(error)), None
     failed = Member(-1, "failed", "own", record.iterations, record.error, time.time() - began, None)
@@ -57,6 +54,19 @@ def settle(
         member = replace(member, status="averaged", uncertainty=scatter, swing=record.swing)
         member = replace(member, state=mean if record.is_settled else windows[-1], windows=windows)
     return replace(member, restart=restart), record
+
+
+def _run(
+    on: Runner, start: Restart, closure: Coefficients | None, stop: Stop
+) -> tuple[FlowRecord, Restart]:
+    """A solver that fails after a leap gets another try without any."""
+    logged = on.log.stat().st_size if on.log.exists() else 0
+    try:
+        return on.run(start, closure, stop)
+    except RunFailedError:
+        if _LEAP not in on.log.read_bytes()[logged:]:
+            raise
+    return on.run(start, closure, replace(stop, leaps=False))
 
 
 def _moments(windows: tuple[FlowState, ...]) -> tuple[FlowState, FlowState]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from eddyband.foam.writer import lines
 from eddyband.paths import workflow_root
 
+_TURBULENT_PRANDTL = 0.85
 _SAND_GRAINS = 0.5  # the Cs with which OpenFOAM's rough wall follows Nikuradse's pipes
 
 
@@ -21,6 +22,31 @@ def roughen(case: Path, height: float) -> None:
     """Cover the walls of a copied case with sand grains of this height."""
     grains = {"Ks": f"uniform {height}", "Cs": f"uniform {_SAND_GRAINS}"}
     amend(case / "0/nut", {"boundaryField": {"wall": {"type": "nutkRoughWallFunction"} | grains}})
+
+
+def heat(case: Path, prandtl: float) -> None:
+    """Give a copied case with resolved walls a temperature, which does not act on its flow."""
+    shutil.copyfile(case / "0/p", case / "0/p_rgh")
+    properties = {"beta": 0, "TRef": 1, "Pr": prandtl, "Prt": _TURBULENT_PRANDTL}
+    amend(case / "constant/transportProperties", properties)
+    amend(case / "system/controlDict", {"application": "buoyantBoussinesqSimpleFoam"})
+    convection = {"div(phi,T)": "bounded Gauss limitedLinear 1"}
+    amend(case / "system/fvSchemes", {"divSchemes": convection})
+    factors = {"fields": {"p_rgh": 0.3}, "equations": {"U": 0.7, '"(k|omega)"': 0.7, "T": 0.95}}
+    ending = {"tolerance": 1e-14, "relTol": 0.1, "maxIter": 20}
+    solvers = {
+        "p_rgh": {"solver": "GAMG", "smoother": "DICGaussSeidel"} | ending,
+        "T": {"solver": "PBiCGStab", "preconditioner": "DILU"} | ending,
+    }
+    amend(case / "system/fvSolution", {"solvers": solvers, "relaxationFactors": factors})
+
+
+def recycle(case: Path) -> None:
+    """Let a mapped inlet take the flow from downstream, at a mean speed of 1."""
+    for field in ("U", "k", "omega"):
+        inlet = {"type": "mapped", "setAverage": "false", "interpolationScheme": "cell"}
+        inlet |= {"setAverage": "true", "average": "(1 0 0)"} if field == "U" else {}
+        amend(case / "0" / field, {"boundaryField": {"inlet": inlet}})
 
 
 def amend(dictionary: Path, entries: Mapping[str, object]) -> None:

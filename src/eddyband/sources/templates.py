@@ -13,13 +13,26 @@ from eddyband.errors import EddybandError
 from eddyband.foam.tools import run_tool
 from eddyband.paths import workflow_root
 from eddyband.sources.hill import Hill
-from eddyband.sources.template_case import TemplateCase, amend, roughen, wall_conditions
+from eddyband.sources.template_case import (
+    TemplateCase,
+    amend,
+    heat,
+    recycle,
+    roughen,
+    wall_conditions,
+)
 from eddyband.sources.validation.files import DataSet
 
 # A cyclic flow starts nearer to its developed state.
 _DEVELOPED_K, _DEVELOPED_OMEGA = 3e-3, 1.0
 _CYCLIC = ("channel", "pipe", "duct")
 _WEDGE_SLOPE = 0.02  # of each side, as in cases/pipe
+_UNIT_SOURCE = {
+    "type": "scalarSemiImplicitSource",
+    "selectionMode": "all",
+    "volumeMode": "specific",
+    "injectionRateSuSp": {"T": "(1 0)"},
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,12 @@ class Shape(TemplateCase):
     axisymmetric: bool = False  #: of a jet
     upwind: bool = False  #: for k and omega, where a limiter would keep switching
     top_speed: float = 0.0  #: at which a channel's top wall slides downstream
+    prandtl: float = 0.0  #: of a heated flow, which needs the route `own`
+
+    @property
+    def files(self) -> list[Path]:
+        heated = self.folder.with_name("heated").glob("*/*") if self.prandtl else ()
+        return sorted([*super().files, *heated])
 
     def write(self, case: Path) -> None:
         """Write the case with its mesh and uniform start fields into a new folder."""
@@ -75,8 +94,14 @@ class Shape(TemplateCase):
         if self.upwind:
             schemes = dict.fromkeys(("div(phi,k)", "div(phi,omega)"), "bounded Gauss upwind")
             amend(case / "system/fvSchemes", {"divSchemes": schemes})
-        if self.shape == "jet":
+        if self.shape in ("jet", "impinging"):
             amend(case / "0/U", {"internalField": "uniform (0 0 0)"})
+        if self.shape == "impinging":
+            recycle(case)
+        if self.prandtl:
+            heat(case, self.prandtl)
+        if self.prandtl and cyclic:
+            amend(case / "system/fvOptions", {"heatSource": _UNIT_SOURCE})
         run_tool("blockMesh", case=case, log=case / "log.blockMesh")
 
     def _jet_span(self) -> dict[str, float | str]:

@@ -22,7 +22,9 @@ from eddyband.config.keys import DEFAULT_MEMBERS
 from eddyband.ensemble.interpolation import INTERPOLATED
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.curve import Curve
+from eddyband.ensemble.live.watched import NOISE, Watched
 from eddyband.fields import Correction, FlowState
+from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.model.prediction import Prediction
 from eddyband.record import Record
@@ -57,6 +59,7 @@ class Design(Record):
     checks: tuple[DesignedSolve, ...] = ()  #: of all modes at once. No member rests on them.
     coupling: float = 0.0  #: the fraction of each shift that is applied
     failed: tuple[DesignedSolve, ...] = ()
+    noise: float = NOISE  #: of its solves, as a fraction of each answer
     prediction: Prediction | None = None  #: of the centre alone, so its sigmas are zero
 
     @cached_property
@@ -83,6 +86,9 @@ class Design(Record):
     def drawn(self) -> Floats:
         """(members, modes) the amplitudes of the default ensemble."""
         return amplitudes(0, range(DEFAULT_MEMBERS), len(self.model.modes))
+
+    def watched(self, survey: Survey) -> Watched:
+        return Watched(survey, self.centre.state, self.noise)
 
     def positions(self, amplitudes: Floats) -> Floats:
         """(members,) on the gain's curve, of amplitudes (members, modes)."""

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,7 +12,7 @@ from eddyband.closure.live import QUADRATIC
 from eddyband.ensemble.live.curve import Curve, rms
 from eddyband.ensemble.live.design import Design, DesignedSolve
 from eddyband.ensemble.live.findings import check_misses, has_jumped, sigmas_along
-from eddyband.ensemble.live.watched import Watched
+from eddyband.ensemble.live.watched import NOISE, Watched
 from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.solve.member import Member
@@ -20,11 +20,7 @@ from eddyband.solve.member import Member
 #: Solves each set of amplitudes, from the solution of a neighbour.
 SolveFrom = Callable[[DesignedSolve, Sequence[Floats]], list[DesignedSolve]]
 
-# In sigmas of the gain's amplitude.
-_STEP, _REACH, _WIDE, _FARTHEST, _NARROWEST = 1.0, 2.0, 2.5, 3.0, 1 / 16
-# In sigmas of an answer. A jump of half a sigma looks like a bend of an eighth of that.
-_BEND, _MISS = 0.06, 0.2
-_MOST_ADDED = 10  # solves: enough to pin down a jump, and the bends beside it
+_WIDE, _NARROWEST = 2.5, 1 / 16  # in sigmas of the gain's amplitude
 _TYPICAL = 0.8  # the mean size of a standard normal amplitude
 _LEAST_PUSH = 0.5  # the sum of the shifts, below which no solves are spent on their coupling
 _CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))  # of the gain, and of the small modes
@@ -35,28 +31,56 @@ _SHIFT_PENALTY = 0.05  # keeps a shift at zero where the gain does nothing, as i
 _log = logging.getLogger(__name__)
 
 
-def designed(model: LiveModel, survey: Survey, centre: Member, solve: SolveFrom) -> Design:
-    """Five solves along the gain, one for each other mode and one to check them; more if needed."""
+@dataclass(frozen=True)
+class Effort:
+    """How many solves a design may take."""
+
+    # In sigmas of the gain's amplitude.
+    step: float
+    reach: float
+    farthest: float  #: into a tail that bends
+    # In sigmas of an answer. A jump of half a sigma looks like a bend of an eighth of that.
+    bend: float
+    miss: float  #: of the check, beyond which the small modes get more solves
+    most_added: int  #: solves along the gain
+    couples_at_bends: bool = False
+    noise: float = NOISE  #: as `Design.noise`
+
+
+#: For Newton's method. Ten added solves pin down a jump, and the bends beside it.
+THOROUGH = Effort(1, 2, 3, bend=0.06, miss=0.2, most_added=10, couples_at_bends=True)
+#: Where each solve is a good part of a cold one. Its step suits the mean of a parabola (1.25)
+#: and the sigma of a cubic (1.73).
+FRUGAL = Effort(1.5, 1.5, 1.5, bend=0.15, miss=0.4, most_added=4, noise=5e-3)
+
+
+def designed(
+    model: LiveModel, survey: Survey, centre: Member, solve: SolveFrom, effort: Effort = THOROUGH
+) -> Design:
+    """Solves along the gain, one for each other mode and one to check them; more if needed."""
     origin = DesignedSolve(np.zeros(len(model.modes)), centre)
-    design, watched = Design(model, (origin,)), Watched(survey, origin.state)
+    design = Design(model, (origin,), noise=effort.noise)
+    watched = design.watched(survey)
     if not model.modes:
         return design
-    design = _refined(_extended(design, solve, _REACH, (1, -1)), solve, watched)
-    added = [gain for gain in design.curve.nodes if gain % _STEP]
+    design = _extended(design, solve, effort.step, effort.reach, (1, -1))
+    design = _refined(design, solve, watched, effort.bend, effort.most_added)
+    added = [gain for gain in design.curve.nodes if gain % effort.step]
     design = _with_small_modes(design, solve, +1)
     likeliest = int(np.diff(ndtr(design.curve.nodes), append=-1).argmax())
     between = float(design.curve.nodes[likeliest : likeliest + 2].mean())
     design = _checked(design, solve, between, _sides_to_check(model))
-    miss = max(check_misses(design, watched).values(), default=np.inf)
-    if miss > _MISS or len(design.across) < len(model.modes) - 1:
+    misses = max(check_misses(design, watched).values(), default=np.inf) > effort.miss
+    if misses or len(design.across) < len(model.modes) - 1:
         design = _with_small_modes(design, solve, -1)
-    if miss > _MISS or added:
+    if misses or design.jumps or (added and effort.couples_at_bends):
         design = _coupled(design, solve, watched)
     # A tail that bends cannot be extrapolated, and coupled modes carry more members into it.
     width = design.positions(design.drawn).std()
-    bent = {int(np.sign(gain)) for gain in added if abs(gain) > _REACH - _STEP}
-    if sides := (1, -1) if _REACH * width > _WIDE else sorted(bent):
-        design = _refined(_extended(design, solve, _FARTHEST, sides), solve, watched, 0)
+    bent = {int(np.sign(gain)) for gain in added if abs(gain) > effort.reach - effort.step}
+    if sides := (1, -1) if effort.reach * width > _WIDE else sorted(bent):
+        design = _extended(design, solve, effort.step, effort.farthest, sides)
+        design = _refined(design, solve, watched, effort.bend, 0)
     return design
 
 
@@ -74,14 +98,18 @@ def _on_the_gain(design: Design, solve: SolveFrom, gain: float) -> Design:
     return replace(design, along=tuple(sorted([*design.along, new], key=lambda each: each.gain)))
 
 
-def _extended(design: Design, solve: SolveFrom, reach: float, sides: Sequence[int]) -> Design:
+def _extended(
+    design: Design, solve: SolveFrom, step: float, reach: float, sides: Sequence[int]
+) -> Design:
     """Outwards. After a failure, which is dear, one half step is the last."""
     for side in sides:
         end = -1 if side > 0 else 0
-        while abs(last := design.along[end].gain) < reach and not _has_failed(design, last, side):
-            design = _on_the_gain(design, solve, last + side * _STEP)
+        while abs(last := design.along[end].gain) < reach and not _has_failed(
+            design, last, side * step
+        ):
+            design = _on_the_gain(design, solve, last + side * step)
             if design.along[end].gain == last:
-                design = _on_the_gain(design, solve, last + side * _STEP / 2)
+                design = _on_the_gain(design, solve, last + side * step / 2)
     return design
 
 
@@ -90,7 +118,7 @@ def _has_failed(design: Design, gain: float, step: float) -> bool:
     return any(0 < (failed - gain) / step <= 1 for failed in design.failed_gains)
 
 
-def _refined(design: Design, solve: SolveFrom, watched: Watched, most: int = _MOST_ADDED) -> Design:
+def _refined(design: Design, solve: SolveFrom, watched: Watched, bend: float, most: int) -> Design:
     """Halve the intervals in which an answer bends, the likeliest first. The rest are jumps."""
     for added in range(most + 1):
         curve = Curve(design.curve.nodes)
@@ -100,7 +128,7 @@ def _refined(design: Design, solve: SolveFrom, watched: Watched, most: int = _MO
         bends = np.max([curve.bends(answers[name]) / sigmas[name] for name in sigmas], axis=0)
         blocked = [_has_failed(design, *each) for each in zip(nodes, widths, strict=False)]
         is_final = (widths <= _NARROWEST) | np.array(blocked, bool)
-        wanted = (bends > _BEND) & ~is_final
+        wanted = (bends > bend) & ~is_final
         if added == most or not wanted.any():
             break
         worst = int(np.argmax(wanted * bends**2 * np.diff(ndtr(nodes))))
@@ -108,7 +136,7 @@ def _refined(design: Design, solve: SolveFrom, watched: Watched, most: int = _MO
         _log.info("An answer bends by %.2f sigma at the amplitude %g.", bends[worst], middle)
         design = _on_the_gain(replace(design, jumps=()), solve, middle)
     jumped = [has_jumped(answers[name], sigmas[name], watched.noise[name]) for name in sigmas]
-    jumps = np.flatnonzero(is_final & (bends > _BEND) & np.any(jumped, axis=0))
+    jumps = np.flatnonzero(is_final & (bends > bend) & np.any(jumped, axis=0))
     return replace(design, jumps=tuple(jumps.tolist()))
 
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from eddyband.config.keys import Convergence
+from eddyband.ensemble.live.designing import FRUGAL, THOROUGH, Effort
 from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.foam import live_library  # noqa: F401 - an edit of its C++ must rerun these solves
-from eddyband.foam.own.restart import Restart, put_state, read_restart, write_restart
+from eddyband.foam.own.restart import Restart, put_state, read_restart, with_findings, write_restart
 from eddyband.foam.own.running import ONE_STEP, Runner, runner
 from eddyband.foam.own.setup import is_own
 from eddyband.model.live.on_flow import Action, action_of, cells_in, cells_of
@@ -25,6 +26,8 @@ ClosureOf = Callable[[int], Coefficients]
 class LiveSolver(Protocol):
     """A member with a solution has the correction that it `ended_with`."""
 
+    effort: ClassVar[Effort]
+
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
     ) -> Member:
@@ -37,8 +40,12 @@ class LiveSolver(Protocol):
         indices: Sequence[int],
         closure_of: ClosureOf,
         singly: bool = False,
+        typical: Member | None = None,
     ) -> Iterator[Member]:
-        """Each from `start`, which is the solution for `origin`."""
+        """Each from `start`, which is the solution for `origin`.
+
+        A solver may stop at an error that is small against the change in a `typical` solve.
+        """
 
     def action(self, solved: Member, closure: Coefficients) -> Action: ...
 
@@ -56,6 +63,7 @@ def live_solver(propagation: Propagation) -> Iterator[LiveSolver]:
 @dataclass(frozen=True)
 class _Imported:
     solver: Solver
+    effort: ClassVar[Effort] = THOROUGH
 
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
@@ -74,6 +82,7 @@ class _Imported:
         indices: Sequence[int],
         closure_of: ClosureOf,
         singly: bool = False,
+        typical: Member | None = None,
     ) -> Iterator[Member]:
         def correction_of(index: int) -> Correction:
             return self._correction(closure_of(index))
@@ -103,6 +112,7 @@ class _Imported:
 class _ByItsOwnSolver:
     runner: Runner
     convergence: Convergence
+    effort: ClassVar[Effort] = FRUGAL
 
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
@@ -123,9 +133,11 @@ class _ByItsOwnSolver:
         indices: Sequence[int],
         closure_of: ClosureOf,
         singly: bool = False,
+        typical: Member | None = None,
     ) -> Iterator[Member]:
+        restart = with_findings(start.restart, typical.restart) if typical else start.restart
         for index in indices:
-            member = self._solved(start.restart, closure_of(index), start.iterations)
+            member = self._solved(restart, closure_of(index))
             yield replace(member, index=index)
 
     def action(self, solved: Member, closure: Coefficients) -> Action:
@@ -133,8 +145,8 @@ class _ByItsOwnSolver:
         record, _ = self.runner.run(solved.restart, closure, ONE_STEP)
         return action_of(cells_in(record), solved.state, closure)
 
-    def _solved(self, start: Restart, closure: Coefficients, earlier: int = 0) -> Member:
-        member, record = settle(self.runner, start, closure, self.convergence, earlier)
+    def _solved(self, start: Restart, closure: Coefficients) -> Member:
+        member, record = settle(self.runner, start, closure, self.convergence)
         if not (record and member.state):
             return member
         return replace(member, ended_with=action_of(cells_in(record), member.state, closure).fields)

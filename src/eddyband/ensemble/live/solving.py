@@ -44,9 +44,10 @@ def solve_design(
 ) -> Design:
     """Each solve starts from its neighbour's solution."""
     count = 1
+    first_solved: Member | None = None
 
     def solve(start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
-        nonlocal count
+        nonlocal count, first_solved
         first, count = count, count + len(wanted)
         of_index = dict(enumerate(wanted, start=first))
         found = {i: old for i, each in of_index.items() if kept and (old := kept.get(i, each))}
@@ -56,16 +57,18 @@ def solve_design(
             return model.member(of_index[index])
 
         origin = model.member(start.amplitudes)
-        for member in solver.around(start.member, origin, missing, closure_of) if missing else ():
+        solves = solver.around(start.member, origin, missing, closure_of, typical=first_solved)
+        for member in solves if missing else ():
             is_a_start = not of_index[member.index][1:].any()  # only those along the gain are
             restart = member.restart if is_a_start else {}
             found[member.index] = replace(member, restart=restart).in_single_precision()
             _report(model, of_index[member.index], member)
             if kept:
                 kept.put(found[member.index], of_index[member.index])
+        first_solved = first_solved or (found[first] if found[first].state else None)
         return [DesignedSolve(each, found[index]) for index, each in of_index.items()]
 
-    design = designed(model, survey, centre, solve)
+    design = designed(model, survey, centre, solve, solver.effort)
     if model.modes and len(design.along) < 2:
         raise EddybandError(
             "The corrected flow has a solution, but none with more or less of the correction, so "
@@ -104,7 +107,8 @@ def solve_members(
     with live_solver(propagation) as solver:
         for start, own in by_start.items():
             origin = design.model.member(start.amplitudes)
-            for member in solver.around(start.member, origin, own, closure_of, singly):
+            typical = design.along[-1].member
+            for member in solver.around(start.member, origin, own, closure_of, singly, typical):
                 yield replace(member, restart={})
 
 

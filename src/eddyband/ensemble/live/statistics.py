@@ -15,7 +15,6 @@ from eddyband.ensemble.band_terms import POINTS, Terms
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design
 from eddyband.ensemble.live.findings import findings
-from eddyband.ensemble.live.watched import Watched
 from eddyband.ensemble.misfit import misfit_sigmas, misfit_terms
 from eddyband.ensemble.moments import Estimate, Moments
 from eddyband.ensemble.statistics import Statistics, gather
@@ -112,7 +111,7 @@ class LiveStatistics:
             return member
 
         modes, values = gather(self.survey, map(noted, members), self.max_failed, centre.member)
-        found = replace(findings(design, Watched(self.survey, centre.state)), seed=self.seed)
+        found = replace(findings(design, design.watched(self.survey)), seed=self.seed)
         modes = replace(modes, designed=self.solved is None, interpolation=found)
         return replace(modes, in_members=_by_member(modes, values)), values, corrections
 

@@ -20,13 +20,14 @@ FIELDS = ("U", "Cf", "Cp", "q")
 _MOST_CELLS = 50_000  # of a large mesh, a sample serves
 _NAMED = tuple(map(name_of, ("Cl", "Cd", "dp", "torque")))
 # Changes below these fractions of an answer's size are of no interest, and may be the solver's.
-_NOISE, _NOISE_OF_POINTS = 1e-3, 1e-2
+NOISE, _NOISE_OF_POINTS = 1e-3, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
 class Watched:
     survey: Survey
     centre: FlowState
+    fraction: float = NOISE
 
     def read(self, states: Sequence[FlowState]) -> dict[str, Floats]:
         """Each answer as (states, d), with NaN for a point that a state lacks."""
@@ -35,11 +36,12 @@ class Watched:
 
     @cached_property
     def noise(self) -> dict[str, float]:
-        noise = {name: _NOISE * float(rms(of[0])) for name, of in self.read([self.centre]).items()}
+        answers = self.read([self.centre])
+        noise = {name: self.fraction * float(rms(of[0])) for name, of in answers.items()}
         noise |= dict.fromkeys(POINTS, _NOISE_OF_POINTS * self._bubble.length)
         # Lift and pressure can be zero by symmetry. Their natural size is one.
         for name in noise.keys() & {name_of("Cl"), "Cp"}:
-            noise[name] = max(noise[name], _NOISE)
+            noise[name] = max(noise[name], self.fraction)
         return noise
 
     @cached_property

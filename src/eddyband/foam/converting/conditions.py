@@ -27,6 +27,7 @@ _GENERAL = (
     *("fixedValue", "calculated", "zeroGradient", "slip", "inletOutlet", "outletInlet"),
     *("freestream", "empty", "wedge", "symmetry", "symmetryPlane", "mapped", "mappedField"),
 )
+_COUPLED = re.compile(r"cyclic|processor|nonConformal|nonuniformTransformCyclic|overset")
 _ATMOSPHERIC_OMEGA = 2006  # the first release that has it
 
 
@@ -112,7 +113,7 @@ def nut_condition(site: Site) -> Entries:
 def _general(site: Site, convert: Callable[[Floats, str], Floats]) -> Entries:
     condition = _without_function(site.condition)
     kind = text(condition, "type")
-    if kind not in _GENERAL and not kind.startswith(("cyclic", "processor", "nonConformal")):
+    if kind not in _GENERAL and not _COUPLED.match(kind):
         raise site.error(f"has the condition {kind}")
     result = {key: entry for key, entry in condition.items() if key not in ("field", "fieldName")}
     for key in (key for key in _VALUES if key in condition):

@@ -15,6 +15,7 @@ _FIELDS = (
     *("Lambda2", "CourantNo", "PecletNo", "turbulenceFields", "derivedFields", "flowType", "flux"),
     *("add", "subtract", "multiply", "log", "pow", "reference", "readFields", "momentum"),
     *("zeroGradient", "nearWallFields", "surfaceInterpolate", "limitFields", "age", "comfort"),
+    "fieldCoordinateSystemTransform",
 )
 TRANSPORT = ("scalarTransport", "energyTransport")
 #: They only write files for a person, or stop the run. None of that has a band.

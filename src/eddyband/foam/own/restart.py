@@ -16,6 +16,7 @@ from eddyband.foam.reading.volfield import as_entry
 
 Restart = dict[str, Ints]  #: as `Member.restart`
 
+_FINDINGS = "uniform/eddybandSettling"
 _PRANDTL = re.compile(rb"(?<=\sPrt)\s+([\d.eE+-]+)(?=;)")
 
 
@@ -35,6 +36,12 @@ def write_restart(case: Path, restart: Restart) -> None:
     for name, data in restart.items():
         (case / name).parent.mkdir(parents=True, exist_ok=True)
         data.tofile(case / name)
+
+
+def with_findings(restart: Restart, other: Restart) -> Restart:
+    """With what cpp/recorder/settling.H found in the run that ended with the `other`."""
+    found = [data for name, data in other.items() if name.endswith(_FINDINGS)]
+    return restart | {name: data for name in restart if name.endswith(_FINDINGS) for data in found}
 
 
 def put_state(case: Path, state: FlowState) -> None:

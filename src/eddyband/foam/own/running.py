@@ -15,7 +15,7 @@ from eddyband.atomic import remove
 from eddyband.fields import Coefficients
 from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.applying.vetting import CONTROLS, MODELS
-from eddyband.foam.build import CLOSURE, library_path
+from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.decomposition import by_metis, check_ranks
 from eddyband.foam.live_dictionary import live_dictionary
 from eddyband.foam.live_library import live_library
@@ -38,8 +38,6 @@ from eddyband.foam.writer import listed, write_dictionary
 
 # depends on: ../cpp/recorder/**/*
 
-RECORDER = CLOSURE.with_name("recorder")
-SHORTEST_WINDOW = 20  # iterations
 _PROPERTIES = files.TURBULENCE[1]
 
 
@@ -49,7 +47,8 @@ class Stop:
 
     iterations: int
     tolerance: float = 0.0
-    window: int = SHORTEST_WINDOW
+    share: float = 0.0
+    leaps: bool = False
 
 
 ONE_STEP = Stop(1)
@@ -118,7 +117,8 @@ class Runner:
             "type": "eddybandRecorder",
             "iterations": stop.iterations,
             "tolerance": stop.tolerance,
-            "shortestWindow": stop.window,
+            "share": stop.share,
+            "leaps": str(stop.leaps).lower(),
             "scalars": f"({' '.join(self.setup.scalars)})",
             "geometry": str(geometry).lower(),
         }

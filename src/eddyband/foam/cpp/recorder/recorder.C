@@ -1,16 +1,18 @@
 // A function object that ends a user's solver when its answers have settled, and then writes the
 // arrays that foam/own/record.py reads. Each is a line with its name and size, and then its bytes.
 //
-//     type            eddybandRecorder;
-//     tolerance       5e-4;
-//     shortestWindow  20;
-//     iterations      5000;   // at most
-//     scalars         (s);    // further fields that must settle
-//     geometry        false;  // only in serial
+//     type        eddybandRecorder;
+//     tolerance   1e-3;   // of the answers
+//     share       0.04;   // of their change, if that is more
+//     leaps       true;
+//     iterations  5000;   // at most
+//     scalars     (s);    // further fields that must settle
+//     geometry    false;  // only in serial
 
 #include "flowArrays.H"
 #include "liveClosure.H"
 #include "settling.H"
+#include "solutionParts.H"
 
 #include "addToRunTimeSelectionTable.H"
 #include "basicThermo.H"
@@ -32,6 +34,7 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
     const label iterations_;
     const bool wantsGeometry_;
     const wordList scalars_;  // those that other function objects carry along
+    IOdictionary findings_;
     settling settling_;
 
     const volScalarField* field(const word& name) const
@@ -181,6 +184,14 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         return Foam::sqrt(max(gMax(squares.primitiveField()), scalar(0)));
     }
 
+    void follow(label iteration)
+    {
+        namedArrays now = sample();
+        keepSolution(mesh_, scalars_, now);
+        const namedArrays leap = settling_.add(now, watched(), iteration, iterations_ - iteration);
+        if (!leap.empty()) moveSolution(mesh_, scalars_, leap);
+    }
+
     void record(label iteration) const
     {
         namedArrays arrays = sample();
@@ -221,11 +232,12 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
 
     void keepWindows(namedArrays& arrays) const
     {
-        for (label window = 0; window < 3; ++window)
+        for (const auto& array : sample())
         {
-            for (const auto& array : settling_.means[window])
+            for (label window = 0; window < 3; ++window)
             {
-                arrays[std::to_string(window) + "/" + array.first] = array.second;
+                const std::string& name = array.first;
+                arrays[std::to_string(window) + "/" + name] = settling_.means[window].at(name);
             }
         }
         for (const label end : settling_.ends)
@@ -244,7 +256,15 @@ public:
         iterations_(entries.get<label>("iterations")),
         wantsGeometry_(entries.get<bool>("geometry")),
         scalars_(entries.get<wordList>("scalars")),
-        settling_(entries.get<scalar>("tolerance"), entries.get<label>("shortestWindow"))
+        findings_
+        (
+            IOobject
+            (
+                "eddybandSettling", time.timeName(), "uniform", time,
+                IOobject::READ_IF_PRESENT, IOobject::AUTO_WRITE
+            )
+        ),
+        settling_(entries, findings_)
     {
         if (iterations_ == 1) time_.stopAt(Time::saWriteNow);
     }
@@ -258,7 +278,8 @@ public:
             record(iteration);
             return true;
         }
-        if (iteration % stride == 0) settling_.add(sample(), watched(), iteration);
+        if (iteration == 1) settling_.begin(sample(), watched());
+        if (iteration % stride == 0) follow(iteration);
         if (settling_.settled || iteration + 1 >= iterations_) time_.stopAt(Time::saWriteNow);
         return true;
     }
