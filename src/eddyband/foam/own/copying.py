@@ -43,17 +43,26 @@ def case_files(case: Path) -> dict[Path, Path]:
         if _NUMERICS.fullmatch(name.name)
     }
     times = files.latest(case, *files.FIELDS)
-    folders = {Path("constant"): case / "constant"}
+    folders, starts = {Path("constant"): case / "constant"}, {}
     for time in dict.fromkeys(map(files.on_disk, times)):
         part = time.parent.relative_to(case)
-        folders[part / (time.name if files.is_solved(time) else "0")] = time
+        place = part / (time.name if files.is_solved(time) else "0")
+        folders[place], starts[place] = time, time.with_name("0")
         folders[part / "constant"] = time.parent / "constant"
     for place, folder in folders.items():
         found |= {place / name: path for name, path in _below(folder)}
+    # A solver does not write all that it reads, such as a baffle's heat source.
+    for place, start in starts.items():
+        in_regions = ((name, path) for name, path in _below(start) if _is_of_a_region(case, name))
+        found = {place / name: path for name, path in in_regions} | found
     # Tools write meshes into times as well.
     if times and times[0].parent == case and (points := files.mesh_file(times[0], "points")):
         found |= {Path("constant/polyMesh", name): path for name, path in _below(points.parent)}
     return {place: path for place, path in found.items() if not place.is_relative_to(FOLDER)}
+
+
+def _is_of_a_region(case: Path, name: Path) -> bool:
+    return len(name.parts) == 2 and (case / "system" / name.parent).is_dir()
 
 
 def _below(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, Path]]:

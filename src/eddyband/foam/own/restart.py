@@ -38,6 +38,12 @@ def write_restart(case: Path, restart: Restart) -> None:
         data.tofile(case / name)
 
 
+def with_unwritten(restart: Restart, start: Restart) -> Restart:
+    """With the files that a solver reads and never writes, such as a baffle's heat source."""
+    time = next(iter(restart)).partition("/")[0]
+    return {f"{time}/{name.partition('/')[2]}": data for name, data in start.items()} | restart
+
+
 def with_findings(restart: Restart, other: Restart) -> Restart:
     """With what cpp/recorder/settling.H found in the run that ended with the `other`."""
     found = [data for name, data in other.items() if name.endswith(_FINDINGS)]

@@ -26,19 +26,21 @@ from eddyband.foam.own.restart import (
     latest_time,
     read_restart,
     scale_prandtl,
+    with_unwritten,
     write_restart,
 )
 from eddyband.foam.own.setup import Setup
 from eddyband.foam.own.tools import RunFailedError, run_guarded
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import has, number, section, text
+from eddyband.foam.reading.entries import Entries, Entry, has, number, section, text
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.writer import listed, write_dictionary
 
 # depends on: ../cpp/recorder/**/*
 
-_PROPERTIES = files.TURBULENCE[1]
+_PROPERTIES, _SOLUTION = files.TURBULENCE[1], "system/fvSolution"
+_GENTLE = 0.3
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Stop:
     tolerance: float = 0.0
     share: float = 0.0
     leaps: bool = False
+    is_gentle: bool = False  #: with a fraction of each relaxation factor
 
 
 ONE_STEP = Stop(1)
@@ -74,6 +77,7 @@ class Runner:
             for path in (part / RECORD, part / "postProcessing", *files.times(part)):
                 remove(path)
         write_restart(folder, start)
+        self._relax(stop.is_gentle)
         self._select(closure)
         self._control(stop, closure is not None, geometry)
         if ranks.count > 1:
@@ -83,11 +87,20 @@ class Runner:
             raise RunFailedError(f"{self.setup.application} ended early; see {self.log}")
         if ranks.count > 1:
             run_guarded("reconstructPar", "-latestTime", "-noFunctionObjects", **self._place)
-        return FlowRecord.read(folder, _forcing(latest_time(folder))), read_restart(folder)
+        record = FlowRecord.read(folder, _forcing(latest_time(folder)))
+        return record, with_unwritten(read_restart(folder), start)
 
     @property
     def _place(self) -> dict[str, Any]:
         return {"case": self.folder, "log": self.log}
+
+    def _relax(self, gently: bool) -> None:
+        path = self.case / _SOLUTION
+        solution = Source(self.case).read(path)
+        section(solution, "SIMPLE").pop("residualControl", None)
+        if gently:
+            solution["relaxationFactors"] = _reduced(section(solution, "relaxationFactors"))
+        rewrite(path, solution, self.folder / _SOLUTION)
 
     def _select(self, closure: Coefficients | None) -> None:
         remove(path := self.folder / _PROPERTIES)
@@ -159,13 +172,21 @@ def runner(case: Path, log: Path, ranks: Ranks = ONE_RANK) -> Iterator[Runner]:
         (folder / "constant").mkdir()
         for item in (case / "constant").iterdir():
             (folder / "constant" / item.name).symlink_to(item)
-        path = folder / "system/fvSolution"
-        solution = Source(folder).read(path)
-        section(solution, "SIMPLE").pop("residualControl", None)
-        rewrite(path, solution, path)
         yield Runner(case, folder, log, ranks)
     finally:
         remove(folder)
+
+
+def _reduced(factors: Entries) -> Entries:
+    def reduced(entry: Entry) -> Entry:
+        if isinstance(entry, dict):
+            return _reduced(entry)
+        try:
+            return (repr(_GENTLE * float(str(entry[0]))),)
+        except (IndexError, ValueError):  # a function of time
+            return entry
+
+    return {name: reduced(entry) for name, entry in factors.items()}
 
 
 def _forcing(time: Path) -> float:
