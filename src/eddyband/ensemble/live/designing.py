@@ -50,8 +50,8 @@ class Effort:
 #: For Newton's method. Ten added solves pin down a jump, and the bends beside it.
 THOROUGH = Effort(1, 2, 3, bend=0.06, miss=0.2, most_added=10, couples_at_bends=True)
 #: Where each solve is a good part of a cold one. Its step suits the mean of a parabola (1.25)
-#: and the sigma of a cubic (1.73).
-FRUGAL = Effort(1.5, 1.5, 1.5, bend=0.15, miss=0.4, most_added=4, noise=5e-3)
+#: and the sigma of a cubic (1.73). A miss is only reported: it is mostly that of a slow swing.
+FRUGAL = Effort(1.5, 1.5, 1.5, bend=0.2, miss=np.inf, most_added=3, noise=5e-3)
 
 
 def designed(
