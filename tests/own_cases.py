@@ -52,11 +52,11 @@ class Own:
         return self.baseline.state.monitors[self.baseline.monitors.index((name, column))]
 
 
-def own(case, allow_code=False, settling=5e-4, **options):
+def own(case, allow_code=False, **options):
     work = case.with_name(f"{case.name}-own")
     work.mkdir()
     summary, mesh = copy_flow(case, allow_code, work / "copy", work / "log")
-    to = Propagation(work / "baseline", work / "log", Convergence(settling=settling), **options)
+    to = Propagation(work / "baseline", work / "log", Convergence(), **options)
     baseline = converge_own_baseline(work / "copy", to)
     given = Given(force_coefficients=summary["force_coefficients"])
     return Own(to, Survey(mesh, baseline.state, given), baseline, summary)

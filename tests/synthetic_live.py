@@ -7,7 +7,7 @@ from live_models import constant_model
 from synthetic_study import box, converged, failed, state
 
 from eddyband.ensemble.live.design import DesignedSolve
-from eddyband.ensemble.live.designing import designed
+from eddyband.ensemble.live.designing import THOROUGH, designed
 from eddyband.ensemble.live.statistics import LiveStatistics
 from eddyband.fields import Baseline, Mask
 from eddyband.geometry.survey import Given, Survey
@@ -31,9 +31,9 @@ def flow(answer, shift=0.0):
     return solved
 
 
-def results(solved, **changes):
+def results(solved, effort=THOROUGH, **changes):
     def solve(_, wanted):
         return [DesignedSolve(each, solved(each)) for each in wanted]
 
-    design = designed(constant_model(**changes), SURVEY, solved(np.zeros(3)), solve)
+    design = designed(constant_model(**changes), SURVEY, solved(np.zeros(3)), solve, effort)
     return LiveStatistics(SURVEY, BASELINE, MASK, design)

@@ -112,3 +112,10 @@ def test_a_condition_without_a_counterpart_is_refused_in_the_users_own_file(tmp_
     edit(case / "0/epsilon", r"inlet +\{.*?\}", "inlet { type fixedGradient; gradient uniform 1; }")
     with pytest.raises(EddybandError, match=f"^{case}/0/epsilon: the patch 'inlet' has the cond"):
         read_any_case(case, allow_code=False, trial=False)
+
+
+def test_the_constraint_types_of_openfoams_own_include_are_converted(tmp_path):
+    case = k_epsilon_step(tmp_path / "case")
+    edit(case / "0/epsilon", r"cyclic +\{.*?\}", '#includeEtc "caseDicts/setConstraintTypes"')
+    convert(case)
+    assert "nonuniformTransformCyclic" in Source(case).read(case / "0/omega")["boundaryField"]

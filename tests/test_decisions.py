@@ -96,3 +96,11 @@ def test_a_gap_and_hysteresis_are_marked():
     assert f"{GAP} at 14 degrees" in said
     assert "hysteresis at 12 degrees" in said
     assert "the centre's lift is 1.5 and 1.1" in said
+
+
+@pytest.mark.parametrize(
+    ("goal", "name"),
+    [("nu", "Nu@hot"), ("Q@hot", "Q@hot"), ("q@hot", "q@hot"), ("Q", None), ("Nu@cold", None)],
+)
+def test_a_goal_of_heat_means_the_only_wall_that_has_it(goal, name):
+    assert Goal.of(None, goal).among(["Nu@hot", "Q@hot", "Q@cold", "q@hot"]) == name

@@ -10,6 +10,7 @@ from synthetic_study import converged
 
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design
+from eddyband.ensemble.live.designing import FRUGAL
 from eddyband.ensemble.statistics import ensemble_statistics
 
 
@@ -47,6 +48,17 @@ def test_solves_are_added_where_the_answer_bends():
     assert all(-2 < gain < 1 for gain in added)
     assert not found.design.jumps
     assert found.modes.reattachment.std == pytest.approx(real(solved).reattachment.std, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "answer", [lambda a: a + 0.15 * a**2, lambda a: 2 * np.tanh(a / 2), lambda a: np.tanh(a + 0.6)]
+)
+def test_a_frugal_design_is_within_a_tenth_of_a_sigma(answer):
+    solved = flow(answer, shift=0.2)
+    found, members = results(solved, FRUGAL), real(solved).reattachment
+    assert found.modes.interpolation.solves <= 3 + 2 + 1 + FRUGAL.most_added
+    assert found.modes.reattachment.mean == pytest.approx(members.mean, abs=0.1 * members.std)
+    assert found.modes.reattachment.std == pytest.approx(members.std, rel=0.1)
 
 
 @pytest.mark.parametrize("shift", [0.0, 0.5])

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hill_case import edit, snapshot, tool
+from hill_case import add, edit, snapshot, tool
 from live_cases import heated_step, latest, run, small_step
 from own_cases import (
     MODEL,
@@ -32,14 +32,19 @@ from eddyband.ensemble.live.in_process import solve_flow
 from eddyband.foam.importing.case import read_case
 from eddyband.foam.mesh_arrays import baseline_in, read_mesh
 from eddyband.foam.mpi import Ranks
+from eddyband.foam.own.restart import read_restart
+from eddyband.foam.own.running import Stop, runner
 from eddyband.foam.session import open_case
 from eddyband.geometry.survey import Survey
 from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.propagation import Propagation
+from eddyband.sources.own_copy import copy_flow
 from eddyband.sources.route import imported_summary
+from eddyband.sources.templates import template
 
 on_the_step = pytest.mark.xdist_group("own-step")
 FORCES = 'type forces; libs ("libforces.so"); patches (lowerWall); CofR (0 0 0); rho {};'
+TRACER = 'type scalarTransport; libs ("libsolverFunctionObjects.so"); field {}; schemesField k;'
 TOTAL = (
     'type pressure; libs ("libfieldFunctionObjects.so"); mode total; result total; pRef 0; rho {};'
 )
@@ -155,6 +160,8 @@ def test_the_heat_of_the_walls_leaves_by_the_outlet(make, physics, tmp_path):
     gradient = (found["Twall@lowerWall"] - 300) / flow.survey.length
     assert found["Nu@lowerWall"] == pytest.approx(found["q@lowerWall"] / conductivity / gradient)
 
+    assert np.ptp(flow.survey.pressure(state)) < 1  # without the weight of the fluid
+
     *_, of_prandtl = flow.band.design.across
     assert len(flow.band.design.model.modes) == len(MODEL.modes) + 1
     centre, higher = (flow.read(each.state) for each in (flow.band.design.centre, of_prandtl))
@@ -206,15 +213,18 @@ def predict(case, *options):
     return " ".join(done.stdout.split())
 
 
+def with_tracer(case, name):
+    shutil.copy(case / "0/p", field := case / "0" / name)
+    edit(field, r"\[.*?\]", "[0 0 0 0 0 0 0]")
+    edit(field, r"wall +\{.*?\}", "wall { type fixedValue; value uniform 1; }")
+    edit(field, r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 0; }")
+    edit(field, r"outlet +\{.*?\}", "outlet { type zeroGradient; }")
+    return case
+
+
 def test_k_epsilon_with_a_tracer_gets_its_own_value_and_a_band_on_its_monitor(tmp_path):
-    case = k_epsilon_step(tmp_path / "my case")
-    shutil.copy(case / "0/p", case / "0/s")
-    edit(case / "0/s", r"\[.*?\]", "[0 0 0 0 0 0 0]")
-    edit(case / "0/s", r"wall +\{.*?\}", "wall { type fixedValue; value uniform 1; }")
-    edit(case / "0/s", r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 0; }")
-    edit(case / "0/s", r"outlet +\{.*?\}", "outlet { type zeroGradient; }")
-    tracer = 'type scalarTransport; libs ("libsolverFunctionObjects.so"); field s; schemesField k;'
-    run(with_functions(case, tracer=tracer, leaving=mean_on("outlet", "s")), 2000)
+    case = with_tracer(k_epsilon_step(tmp_path / "my case"), "s")
+    run(with_functions(case, tracer=TRACER.format("s"), leaving=mean_on("outlet", "s")), 2000)
     assert "--solver own" in " ".join(imported_summary(case, False, is_live=True)["notices"])
     before, printed = snapshot(case), predict(case, "--solver", "own")
     assert snapshot(case) == before
@@ -235,6 +245,60 @@ def test_k_epsilon_with_a_tracer_gets_its_own_value_and_a_band_on_its_monitor(tm
     tool(tmp_path / "member", "simpleFoam")
     spread = rms(ensemble.statistics.std.U)
     assert rms(latest(tmp_path / "member", "U") - ensemble.member(7).state.U) < 0.15 * spread
+
+
+def test_leaps_reach_the_same_solution_sooner(tmp_path):
+    replace(template("channel_heated"), cells=(1, 40), prandtl=2).write(case := tmp_path / "case")
+    edit(case / "system/fvSolution", r"T +0.95", "T 0.8")
+    copy_flow(case, False, copy := tmp_path / "copy", log := tmp_path / "log")
+    with runner(copy, log) as on:
+        stops = (Stop(20_000, 1e-3, leaps=leaps) for leaps in (False, True))
+        plain, leaping = (on.run(read_restart(copy), None, stop)[0] for stop in stops)
+    assert leaping.iterations < 0.6 * plain.iterations
+    for record in (plain, leaping):
+        assert record.is_settled
+        assert record["wallHeatFlux"] == pytest.approx(-1, rel=3e-3)  # all of the source
+    assert leaping["T"] == pytest.approx(plain["T"], rel=3e-3)
+
+
+def test_what_the_solver_reads_and_never_writes_reaches_each_solve(tmp_path):
+    case = small_step(tmp_path / "case")
+    for folder in ("0/baffle", "system/baffle"):
+        (case / folder).mkdir()
+    shutil.copy(case / "0/p", case / "0/baffle/Q")
+    edit(case / "0/baffle/Q", '#include "../parameters"', "")
+    assert any(name.endswith("/baffle/Q") for name in own(run(case, 30)).centre().restart)
+
+
+def test_a_tracer_named_t_is_no_heat_and_its_monitors_keep_their_names(tmp_path):
+    case = with_tracer(k_epsilon_step(tmp_path / "case"), "T")
+    probes = 'type probes; libs ("libsampling.so"); fields (T); probeLocations ((9 1 0) (0 99 0));'
+    with_functions(
+        case,
+        tracer=TRACER.format("T"),
+        late=f"{mean_on('outlet', 'T epsilon')} timeStart 20;",
+        outside=probes,
+    )
+    flow = own(case)
+    assert (flow.baseline.physics, flow.baseline.state.T) == ((), None)
+    assert [name for name, _ in flow.baseline.monitors] == ["late", "outside"]
+    assert 0 < flow.monitor("late", "areaAverage(T)") < 1
+    assert "dp@all" in flow.read()
+
+
+def test_what_no_solver_reads_does_not_stop_a_case(tmp_path):
+    case = small_step(tmp_path / "case")
+    add(case / "constant/fvOptions_old", "never { closed")
+    add(case / "system/controlDict", 'functions { #includeFunc "yPlus" }')
+    edit(case / "system/blockMeshDict", "symmetryPlane", "lid")
+    for field in ("U", "p", "k", "omega", "nut"):
+        edit(case / "0" / field, r"symmetryPlane +\{.*?\}", "top { type slip; }")
+    tool(case, "blockMesh")
+    assert imported_summary(case, False, is_live=True) is None
+    flow = own(case)
+    assert "constant/fvOptions_old is left out" in " ".join(flow.summary["notices"])
+    assert {name for name, _ in flow.baseline.monitors} == {"yPlus"}
+    assert not [name for name in flow.read() if name.startswith("split")]
 
 
 def test_an_unfinished_solution_is_finished_and_the_user_told(tmp_path):

@@ -44,9 +44,13 @@ class FlowState(Record):
     wall_heat_flux: Floats | None = None  #: (w,) into the fluid, in the case's units
     wall_conductivity: Floats | None = None  #: (w,) the laminar one, likewise
     opening_T: Floats | None = None  #: (o,)
-    monitors: Floats | None = (
-        None  #: the values of `Baseline.monitors`; NaN for one that is lacking
-    )
+    #: (3,) the hydrostatic part of the gradient of p, which is left out of Cp.
+    gravity: Floats | None = None
+    #: The values of `Baseline.monitors`; NaN for one that is lacking.
+    monitors: Floats | None = None
+
+    def hydrostatic(self, points: Floats) -> Floats | float:
+        return 0.0 if self.gravity is None else points @ self.gravity
 
     @property
     def stress(self) -> Floats:

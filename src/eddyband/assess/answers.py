@@ -63,7 +63,7 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     rows += [row | {"label": f"Share of the flow by {row['patch']}"} for row in splits]
     first = total("torque", "Torque / density") + total("power", "Power / density")
     if "heat" in flow.baseline.physics:
-        first += [*_of_heated_walls(forces), *total("Tout", "Outlet temperature")]
+        first += [*_of_heated_walls(flow, forces), *total("Tout", "Outlet temperature")]
     if first and flow.survey.closed:  # it has no upstream and downstream
         rows = []
     own = own_answers(flow)
@@ -72,7 +72,7 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
         yield _answer(ensemble, row | {"own": value and value - row.get("origin", 0)})
 
 
-def _of_heated_walls(forces: list[Row]) -> Iterator[Row]:
+def _of_heated_walls(flow: FlowResults, forces: list[Row]) -> Iterator[Row]:
     """Those that pass the most heat."""
     flows = {row["patch"]: abs(row["mean"]) for row in forces if row["quantity"] == "Q"}
     for patch in sorted(flows, key=lambda patch: -flows[patch])[:_MOST_HEATED]:
@@ -81,7 +81,8 @@ def _of_heated_walls(forces: list[Row]) -> Iterator[Row]:
         is_given = own["q"]["std"] < _FIXED * abs(own["q"]["mean"])
         wanted = ("Nu", "Twall" if is_given else "q")
         for quantity in (each for each in wanted if each in own):
-            yield own[quantity] | {"label": f"{_OF_HEAT[quantity]} of {patch}"}
+            unit = " / (density cp)" if quantity == "q" and not flow.baseline.state.density else ""
+            yield own[quantity] | {"label": f"{_OF_HEAT[quantity]} of {patch}{unit}"}
 
 
 def answer_labels(flow: FlowResults, ensemble: EnsembleResults) -> dict[str, str]:

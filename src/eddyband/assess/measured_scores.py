@@ -49,9 +49,9 @@ def at_points(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[AtPoints
 
 
 def on_walls(flow: FlowResults, state: FlowState, name: str) -> Floats:
-    """(w,) Cf or Cp. Cp is put on the level of the measurements, at their first tap."""
-    if name == "Cf":
-        return flow.survey.friction(state)
+    """(w,) Cf, q or Cp. Cp is put on the level of the measurements, at their first tap."""
+    if name != "Cp":
+        return np.asarray(flow.survey.on_walls[name](state))
     pressure = flow.survey.pressure(state)
     if taps := datum_taps(flow):
         return np.asarray(pressure - taps.of(pressure)[0] + taps.values[0])

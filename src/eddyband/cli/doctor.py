@@ -12,11 +12,10 @@ from pathlib import Path
 from eddyband.config.load import CONFIG_FILE
 from eddyband.dag.configure import checked_config
 from eddyband.errors import EddybandError
-from eddyband.foam.build import library_path
+from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.headers import headers
 from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
 from eddyband.foam.live_library import live_library
-from eddyband.foam.own.running import RECORDER
 from eddyband.foam.runtime import runtime_variables
 from eddyband.foam.toolchain import find_toolchain
 from eddyband.sources.benchmark import BY_HAND, DOWNLOADS, data_folder, manifest

@@ -19,7 +19,7 @@ def export(folder: Path, out: Path, member: int | None) -> None:
     start = "its converged solution" if solve.state else "the baseline, since its solve failed"
     if solve.route == INTERPOLATED:
         start = "a solution that is interpolated between the designed solves"
-    print(f"Wrote {what} to {out}. simpleFoam runs there, starting from {start}.")
+    print(f"Wrote {what} to {out}. Its solver runs there, starting from {start}.")
 
 
 @contextmanager

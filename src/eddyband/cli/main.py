@@ -88,7 +88,7 @@ def _predict_options(
     cases: str | None = None,
     needs_tables: bool = False,
 ) -> None:
-    add, case = parser.add_argument, "a simpleFoam case; it is only read"
+    add, case = parser.add_argument, "a steady RANS case; it is only read"
     add("case", metavar="CASE", type=values.path, nargs=cases, help=case)
     add("--out", metavar="DIR", type=values.path, required=True, help="folder for the results")
     models = f"{', '.join(SHIPPED)}, or a file (default: {DEFAULT_MODEL})"
@@ -146,7 +146,7 @@ def _predict_options(
 
 def _apply_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("case", metavar="CASE", type=values.path, help="a kOmegaSST case; it is only read")
+    add("case", metavar="CASE", type=values.path, help="a RANS case; it is only read")
     add("--out", metavar="NEW", type=values.path, required=True, help="a new folder for the copy")
     add("--model", default="live", help="live (default), or the file of a live model")
     gain = "scales the correction: 1 (default) is the model, and 0 is SST"

@@ -9,7 +9,8 @@ from eddyband.config.problems import suggestion
 _WORDS = {"loss": "dp", "drag": "cd", "lift": "cl", "moment": "cm", "recovery": "cpr"}
 _QUANTITIES = (
     *("dp", "Cpr", "Cd", "Cl", "Cm", "Cf", "Fx", "Fy", "Fz", "Faxial", "Fstream", "split"),
-    *("secondary", "separation", "reattachment", "Ux", "Uy", "Uz", "p", "k"),
+    *("secondary", "separation", "reattachment", "Ux", "Uy", "Uz", "p", "k", "T"),
+    *("Nu", "Q", "q", "Twall", "Tout", "torque", "power"),
 )
 
 
@@ -27,15 +28,18 @@ class Goal:
         return cls(checked_goal(maximise), -1) if maximise else None
 
     def among(self, names: Iterable[str]) -> str | None:
-        """The name that it means. Without a place, that is of the whole flow."""
+        """The name that it means. Without a place, that is the whole flow, or else the only one."""
         quantity, place = _parts(self.quantity)
-        return next((name for name in names if _parts(name) == (quantity, place)), None)
+        places = {_parts(name)[1]: name for name in names if _parts(name)[0] == quantity}
+        if "@" not in self.quantity and len(places) == 1:
+            return next(iter(places.values()))
+        return places.get(place)
 
 
 def checked_goal(text: str) -> str:
     """A slip of the pen is found here, before anything is solved."""
     quantity = _parts(text)[0].removesuffix("_pressure").removesuffix("_viscous")
-    if quantity not in map(str.lower, _QUANTITIES):
+    if quantity not in map(_folded, _QUANTITIES):
         raise ValueError(
             f"{text!r} is no quantity. {suggestion(quantity, [*_QUANTITIES, *_WORDS])}"
         )
@@ -44,4 +48,9 @@ def checked_goal(text: str) -> str:
 
 def _parts(name: str) -> tuple[str, str]:
     quantity, _, place = name.strip().partition("@")
-    return _WORDS.get(quantity.lower(), quantity.lower()), place or "all"
+    return _WORDS.get(_folded(quantity), _folded(quantity)), place or "all"
+
+
+def _folded(quantity: str) -> str:
+    """Capitals only tell a heat flow from its flux."""
+    return quantity if quantity == "Q" else quantity.lower()

@@ -120,8 +120,8 @@ def raise_if_stopped(name: str, status: int, output: str) -> None:
     else:
         return
     raise EddybandError(
-        f"{name} was stopped ({cause}). If it ran out of memory, raise mem_mb; if the disk is "
-        "full, free some space. Then run again: finished work is kept."
+        f"{name} was stopped ({cause}). If it ran out of memory, free some or raise mem_mb; if the "
+        "disk is full, free some space. Then run again: finished work is kept."
     )
 
 

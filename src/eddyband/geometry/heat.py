@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from eddyband.arrays import Bools, Floats
+from eddyband.arrays import Bools
 from eddyband.fields import FlowState
 from eddyband.geometry.names import ALL, Readings, name_of
+from eddyband.geometry.scales import ports
 from eddyband.geometry.survey import Survey
 
 _LEAST_DIFFERENCE = 1e-3  # of the flow's range of temperatures
@@ -72,19 +73,18 @@ class Heat:
 
     @cached_property
     def _inflow(self) -> Bools:
-        return self._net_flux < 0
+        return self._ports[0]
 
     @cached_property
-    def _net_flux(self) -> Floats:
-        """(o,) through each face's patch."""
+    def _ports(self) -> tuple[Bools, Bools]:
         openings, flux = self.survey.mesh.openings, self.survey.state.opening_flux
         assert openings
         assert flux is not None
-        return np.asarray(np.bincount(openings.patch, flux)[openings.patch])
+        return ports(openings.patch, flux)
 
     @cached_property
     def _outlets(self) -> dict[str, Bools]:
-        openings, leaving = self.survey.mesh.openings, self._net_flux > 0
+        openings, leaving = self.survey.mesh.openings, self._ports[1]
         assert openings
         each = {openings.names[i]: openings.patch == i for i in np.unique(openings.patch[leaving])}
         return ({ALL: leaving} if each else {}) | (each if len(each) > 1 else {})

@@ -16,6 +16,7 @@ from eddyband.geometry.heat import Heat
 from eddyband.geometry.machines import drive, turning_rates
 from eddyband.geometry.names import MONITOR, Readings, name_of
 from eddyband.geometry.points import Points, bounds, locate
+from eddyband.geometry.scales import ports
 from eddyband.geometry.survey import Survey, mean_total_pressure, wall_pressure
 
 AXIAL = "Faxial"  #: downstream, on the full turn of which a wedge is a slice
@@ -69,15 +70,12 @@ class Gauges:
 
     @cached_property
     def ports(self) -> tuple[Bools, Bools] | None:
-        """(o,) the faces of the inlets and of the outlets of a flow between walls.
-
-        They are whole patches, so that flow that returns through an outlet is no inflow.
-        """
+        """(o,) the faces of the inlets and of the outlets of a flow between walls."""
         openings, flux = self.survey.mesh.openings, self.survey.state.opening_flux
         if not self.survey.enclosed or openings is None or flux is None:
             return None
-        inlets = np.bincount(openings.patch, flux)[openings.patch] < 0
-        return (inlets, ~inlets) if inlets.any() and not inlets.all() else None
+        inlets, outlets = ports(openings.patch, flux)
+        return (inlets, outlets) if inlets.any() and outlets.any() else None
 
     @property
     def area_ratio(self) -> float:
@@ -150,7 +148,9 @@ class Gauges:
         """The rise of the mean static pressure, over the head of the inlets' bulk velocity."""
         openings, flux = self.survey.mesh.openings, state.opening_flux
         if self.ports and openings and flux is not None:
-            pressure, areas, (inlets, _) = state.p[openings.cells], openings.areas, self.ports
+            weight = state.hydrostatic(self.survey.mesh.centres[openings.cells])
+            pressure = state.p[openings.cells] - weight
+            areas, (inlets, _) = openings.areas, self.ports
             before, after = (np.average(pressure[each], weights=areas[each]) for each in self.ports)
             speed = flux[inlets].sum() / areas[inlets].sum()
             yield name_of("Cpr"), (after - before) / (speed**2 / 2)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eddyband.arrays import Floats
+from eddyband.arrays import Bools, Floats, Ints
 from eddyband.fields import FlowState
 from eddyband.geometry.chains import face_ends
 from eddyband.geometry.section import mid_span
@@ -68,6 +68,17 @@ def free_stream(mesh: Mesh, state: FlowState) -> Floats:
         entering = state.U[mesh.openings.cells[flux < 0]]
         return np.asarray(np.average(entering, axis=0, weights=flux[flux < 0]))
     return np.asarray(np.average(state.U, axis=0, weights=mesh.volumes))
+
+
+def ports(patch: Ints, flux: Floats) -> tuple[Bools, Bools]:
+    """(o,) the faces of the inlets and of the outlets, from the openings' patches and fluxes.
+
+    They are whole patches, so that flow that returns through an outlet is no inflow. One that
+    nothing passes is neither.
+    """
+    net = np.bincount(patch, flux)[patch]
+    least = _ROUND_OFF * np.abs(net).max(initial=0)
+    return net < -least, net > least
 
 
 def stirring_speed(mesh: Mesh, state: FlowState) -> float:

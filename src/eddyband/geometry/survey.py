@@ -189,7 +189,7 @@ class Survey:
 
     def pressure(self, state: FlowState) -> Floats:
         """(w,) Cp on all walls."""
-        pressure = wall_pressure(self.mesh, state)
+        pressure = wall_pressure(self.mesh, state) - state.hydrostatic(self.mesh.walls.centres)
         return (pressure - self._datum(state, pressure)) / self.head
 
     @property

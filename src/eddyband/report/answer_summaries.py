@@ -1,5 +1,7 @@
 """Summaries of what an engineer asks first: the headline, forces and separations."""
 
+import math
+
 from eddyband.assess.named_rows import in_chords
 from eddyband.assess.rows import Row
 from eddyband.geometry.quantities import AXIAL
@@ -138,12 +140,12 @@ def forces(tables: StudyTables) -> Summary:
         rows,
         PAIR_LABELS | {"Patch": "{patch}", "Quantity": "{quantity}"},
         {
-            "Plain SST": "{baseline:.4g}",
-            "Corrected": "{mean:.4g}",
+            "Plain SST": "{baseline:.{digits}g}",
+            "Corrected": "{mean:.{digits}g}",
             "Members' σ": "± {std:.2g}",
             "Band σ": "± {calibrated_std:.2g}",
-            "95% interval": "{low:.4g} to {high:.4g}",
-            "Pressure part": "{pressure:z.4g}",
+            "95% interval": "{low:.{digits}g} to {high:.{digits}g}",
+            "Pressure part": "{pressure:z.{digits}g}",
             "Viscous part": "{viscous:z.4g}",
             "Reference": "{hf:.4g}",
         },
@@ -156,17 +158,22 @@ def _force(place: Row, quantity: str) -> Row:
     columns |= {part: f"mean_{quantity}_{part}" for part in ("pressure", "viscous")}
     columns |= {key: key for key in ("title", "setting", "patch")}
     row = {key: place[of] for key, of in columns.items() if of in place}
+    # At an absolute pressure, a force is far larger than all that moves it.
+    size, sigma = abs(row["mean"]), row.get("calibrated_std") or row.get("std") or math.inf
     for column in ("baseline", "pressure", "viscous"):
-        if abs(row[column]) < _ROUND_OFF * abs(row["mean"]):
+        if abs(row[column]) < min(_ROUND_OFF * size, sigma):
             row[column] = 0.0
-    return row | {"quantity": quantity}
+    digits = min(max(math.ceil(math.log10(1 + size / sigma)) + 1, 4), 10)
+    return row | {"quantity": quantity, "digits": digits}
 
 
 def heat_and_machines(tables: StudyTables) -> Summary:
     return summarise(
         "heat-and-machines",
         "Heat and turning walls",
-        "In the case's units. Heat and power count as positive into the fluid.",
+        "In the case's units, so per unit density if it is incompressible, and heat per cp too. "
+        "Heat and power count as positive into the fluid. Nu is on H, and on the wall's mean "
+        "temperature less the inflow's; in a closed flow, on the hottest wall less the coldest.",
         [
             row | {"what": _HEAT_AND_MACHINES[row["quantity"]]}
             for row in tables.rows("forces")

@@ -47,7 +47,7 @@ def comparison_decision(comparison: Comparison, shown: Mapping[str, str]) -> Dec
 
 def _sentence(comparison: Comparison, name: str, label: str) -> str:
     """Of the two best designs. Without a goal, of the first and the one that differs most."""
-    cases, label = comparison.cases, label[0].lower() + label[1:] if " " in label else label
+    cases, label = comparison.cases, _within_a_sentence(label)
     means = np.array([np.nanmean(case.quantities[name].members) for case in cases])
     if comparison.goal:
         case, other = np.lexsort((comparison.goal.sign * means, -comparison.p_best))[:2].tolist()
@@ -103,3 +103,8 @@ def comparison_figure(
     legend_below(figure, axes[: len(names)])
     caption = "The same members on each design. A bar that stays off the dashed line is decided."
     yield CaptionedFigure("comparison", "decision", caption, figure)
+
+
+def _within_a_sentence(label: str) -> str:
+    is_a_name = " " not in label or label.startswith("Nusselt")
+    return label if is_a_name else label[0].lower() + label[1:]

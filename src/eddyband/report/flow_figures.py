@@ -36,7 +36,7 @@ from eddyband.report.style import (
     plain,
 )
 from eddyband.report.view import View
-from eddyband.report.wall_figures import wall, wall_groups, wall_law
+from eddyband.report.wall_figures import wall, wall_groups, wall_heat, wall_law
 
 _SIGMAS = np.linspace(0, 3, 31)  # the points of a reliability diagram
 
@@ -125,6 +125,11 @@ def _ensemble_figures(
         if kind in ("body", "attached"):
             caption += " A peak at the leading edge may run off the plot."
         yield from captioned("wall", caption, wall(view, ensemble, heading))
+    if "heat" in flow.baseline.physics:
+        caption = "The heat flux into the fluid, in the case's units."
+        yield from captioned("wall_heat", caption, wall_heat(view, ensemble, heading))
+        figure = map_figure(view, heading, _temperatures(view, ensemble))
+        yield from captioned("temperature", "The temperature, and its band.", figure)
     if kind == "body":
         yield from captioned("wake", "The velocity in the wake.", wake(view, ensemble, heading))
     if kind != "bubble":
@@ -167,6 +172,23 @@ def _contours(view: View, ensemble: EnsembleResults, quantity: Quantity) -> list
         colours = Colours.fit(cmap, *shown, zero=cmap == SPREAD or quantity == "k")
         maps += [Panel(title, values, colours) for title, values in scaled.items()]
     return maps
+
+
+def _temperatures(view: View, ensemble: EnsembleResults) -> list[Panel]:
+    statistics, sst = ensemble.statistics, view.flow.baseline.state.T
+    mean, sigma = statistics.mean.T, statistics.std.T
+    assert sst is not None
+    assert mean is not None
+    assert sigma is not None
+    maps = {
+        "$T$, ensemble mean": (LEVEL, mean),
+        "Mean minus baseline": (SIGNED, mean - sst),
+        r"Band $\sigma$": (SPREAD, sigma),
+    }
+    return [
+        Panel(title, values, Colours.fit(cmap, values[view.shown], zero=cmap == SPREAD))
+        for title, (cmap, values) in maps.items()
+    ]
 
 
 def _reliability(flow: FlowResults, ensemble: EnsembleResults, heading: str) -> Figure | None:

@@ -31,8 +31,8 @@ from eddyband.report.style import (
 from eddyband.report.view import View
 
 _MOST_ROWS = 4  # walls.csv has all walls
-_SYMBOLS = {"Cf": "$C_f$", "Cp": "$C_p$"}
-_WORDS = {"Cf": "Skin friction", "Cp": "Pressure"}
+_SYMBOLS = {"Cf": "$C_f$", "Cp": "$C_p$", "q": "$q$"}
+_WORDS = {"Cf": "Skin friction", "Cp": "Pressure", "q": "Heat flux"}
 _LOWER_SIDE_TINTS = ("#bfe7dc", "#80cfb9")  # of two sigmas and of one, in green
 _NOSE = 0.05  # of a chord or a plate: the peaks of Cf and Cp lie within it
 _PEAK, _MARGIN = 0.2, 0.06  # room for them, and around all, in ranges of the curves behind
@@ -51,8 +51,30 @@ def wall_groups(view: View) -> list[list[WallLine]]:
 
 
 def wall(view: View, ensemble: EnsembleResults, heading: str) -> Figure:
-    groups = wall_groups(view)
     names = ["Cf"] if view.flow.mesh.is_cross_section else ["Cf", "Cp"]
+    return _along_walls(view, ensemble, heading, wall_groups(view), names)
+
+
+def wall_heat(view: View, ensemble: EnsembleResults, heading: str) -> Figure | None:
+    """Of the walls whose flux is an answer, and not given."""
+    if (spread := ensemble.statistics.std.wall_heat_flux) is None:
+        return None
+    flux = np.abs(on_walls(view.flow, ensemble.statistics.mean, "q"))
+    varies = [
+        lines
+        for lines in wall_groups(view)
+        if any(spread[line.faces].any() and np.ptp(flux[line.faces]) for line in lines)
+    ]
+    return _along_walls(view, ensemble, heading, varies, ["q"]) if varies else None
+
+
+def _along_walls(
+    view: View,
+    ensemble: EnsembleResults,
+    heading: str,
+    groups: list[list[WallLine]],
+    names: list[str],
+) -> Figure:
     aspect = 0.35 if len(names) == 1 else 0.7 if len(groups) == 1 else 0.55
     figure, axes = panels(
         heading,
@@ -144,7 +166,7 @@ def _set_axes(ax: Axes, view: View, line: WallLine, name: str) -> None:
         _fit_heights(ax, view.extent[:2], _NOSE if view.flow.survey.kind == "attached" else 0)
     if name == "Cf":
         ax.axhline(0, color="k", lw=0.4)
-    elif line.on_body:
+    elif line.on_body and name == "Cp":
         ax.invert_yaxis()
 
 

@@ -32,7 +32,7 @@ class Average:
 
     @property
     def std(self) -> FlowState:
-        return FlowState(**{name: value**0.5 for name, value in vars(self.variance).items()})
+        return _each(lambda values, axis: np.sqrt(values[0]), [self.variance])
 
     @property
     def amplitude(self) -> float:
@@ -51,5 +51,5 @@ def _size(U: Any, k: Any, of: FlowState) -> float:
 
 
 def _each(statistic: Callable[..., Any], states: Sequence[FlowState]) -> FlowState:
-    names = vars(states[0])
+    names = [name for name, values in vars(states[0]).items() if values is not None]
     return FlowState(**{n: statistic([getattr(s, n) for s in states], axis=0) for n in names})

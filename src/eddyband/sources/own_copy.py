@@ -9,10 +9,12 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.atomic import whole
 from eddyband.errors import EddybandError
+from eddyband.foam.applying.vetting import CONTROLS
 from eddyband.foam.converting.case import convert
-from eddyband.foam.converting.models import own_model
+from eddyband.foam.converting.models import SCALE_FIELDS, own_model
 from eddyband.foam.mesh_arrays import mesh_in, prescribing_key
 from eddyband.foam.own.copying import copy_case
+from eddyband.foam.own.functions import without_field
 from eddyband.foam.own.restart import latest_time, read_restart
 from eddyband.foam.own.running import ONE_STEP, runner
 from eddyband.foam.own.tools import RunFailedError
@@ -20,7 +22,7 @@ from eddyband.foam.own.vetting import vet
 from eddyband.foam.reading.entries import section, text
 from eddyband.foam.reading.polymesh import read_patches
 from eddyband.foam.reading.scanner import Scanner
-from eddyband.foam.reading.source import Source
+from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.volfield import stated_values
 from eddyband.mesh import Mesh
 
@@ -35,6 +37,10 @@ def copy_flow(folder: Path, allow_code: bool, case: Path, log: Path) -> tuple[di
             notices = convert(copy)
         except EddybandError as error:
             raise EddybandError(str(error).replace(str(copy), str(folder))) from None
+        if (scale := SCALE_FIELDS.get(own_model(folder), "omega")) != "omega":
+            controls = Source(copy).read(path := copy / CONTROLS)
+            functions = without_field(section(controls, "functions"), scale)
+            rewrite(path, controls | {"functions": functions}, path)
         with runner(copy, log) as on:
             try:
                 record, _ = on.run(read_restart(copy), None, ONE_STEP, geometry=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from eddyband.errors import UntreatedError
 from eddyband.foam.own.copying import check_consent
-from eddyband.foam.own.vetting import can_run, vet
+from eddyband.foam.own.vetting import can_run, check_kind, vet
 from eddyband.foam.reading.source import Source
 from eddyband.sources.importer import read_any_case
 
@@ -16,6 +16,7 @@ def imported_summary(case: Path, allow_code: bool, is_live: bool) -> dict[str, A
         return read_any_case(case, allow_code, trial=False).summary
     except UntreatedError as error:
         if not can_run(case):
+            check_kind(Source(case, allow_code))
             raise
         if not is_live:
             raise UntreatedError(

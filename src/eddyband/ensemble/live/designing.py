@@ -20,10 +20,10 @@ from eddyband.solve.member import Member
 #: Solves each set of amplitudes, from the solution of a neighbour.
 SolveFrom = Callable[[DesignedSolve, Sequence[Floats]], list[DesignedSolve]]
 
-_WIDE, _NARROWEST = 2.5, 1 / 16  # in sigmas of the gain's amplitude
+_TAIL, _WIDE, _NARROWEST = 1.0, 2.5, 1 / 16  # in sigmas of the gain's amplitude
 _TYPICAL = 0.8  # the mean size of a standard normal amplitude
 _LEAST_PUSH = 0.5  # the sum of the shifts, below which no solves are spent on their coupling
-_CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))  # of the gain, and of the small modes
+_CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _COUPLINGS = (0.0, 0.5, 1.0)
 _SHIFTS = np.linspace(-1.5, 1.5, 193)
 _SHIFT_PENALTY = 0.05  # keeps a shift at zero where the gain does nothing, as in a channel
@@ -43,15 +43,16 @@ class Effort:
     bend: float
     miss: float  #: of the check, beyond which the small modes get more solves
     most_added: int  #: solves along the gain
-    couples_at_bends: bool = False
+    #: Of the gain and of the small modes, in the solves that decide their coupling.
+    corners: tuple[tuple[int, int], ...] = ()
     noise: float = NOISE  #: as `Design.noise`
 
 
 #: For Newton's method. Ten added solves pin down a jump, and the bends beside it.
-THOROUGH = Effort(1, 2, 3, bend=0.06, miss=0.2, most_added=10, couples_at_bends=True)
+THOROUGH = Effort(1, 2, 3, bend=0.06, miss=0.2, most_added=10, corners=_CORNERS)
 #: Where each solve is a good part of a cold one. Its step suits the mean of a parabola (1.25)
-#: and the sigma of a cubic (1.73). A miss is only reported: it is mostly that of a slow swing.
-FRUGAL = Effort(1.5, 1.5, 1.5, bend=0.2, miss=np.inf, most_added=3, noise=5e-3)
+#: and the sigma of a cubic (1.73).
+FRUGAL = Effort(1.5, 1.5, 3, bend=0.2, miss=0.5, most_added=3, noise=5e-3)
 
 
 def designed(
@@ -73,12 +74,12 @@ def designed(
     misses = max(check_misses(design, watched).values(), default=np.inf) > effort.miss
     if misses or len(design.across) < len(model.modes) - 1:
         design = _with_small_modes(design, solve, -1)
-    if misses or design.jumps or (added and effort.couples_at_bends):
-        design = _coupled(design, solve, watched)
+    if misses or design.jumps or (added and effort.corners):
+        design = _coupled(design, solve, watched, effort.corners)
     # A tail that bends cannot be extrapolated, and coupled modes carry more members into it.
     width = design.positions(design.drawn).std()
-    bent = {int(np.sign(gain)) for gain in added if abs(gain) > effort.reach - effort.step}
-    if sides := (1, -1) if effort.reach * width > _WIDE else sorted(bent):
+    bent = {int(np.sign(gain)) for gain in added if abs(gain) > _TAIL}
+    if sides := (1, -1) if 2 * width > _WIDE else sorted(bent):
         design = _extended(design, solve, effort.step, effort.farthest, sides)
         design = _refined(design, solve, watched, effort.bend, 0)
     return design
@@ -171,12 +172,14 @@ def _checked(design: Design, solve: SolveFrom, gain: float, signs: Floats) -> De
     return replace(design, checks=(*design.checks, check))
 
 
-def _coupled(design: Design, solve: SolveFrom, watched: Watched) -> Design:
+def _coupled(
+    design: Design, solve: SolveFrom, watched: Watched, corners: Sequence[tuple[int, int]]
+) -> Design:
     """With the coupling that best predicts solves in which the small modes all push one way."""
     pushes = sum((each.shift * each.amplitudes[1:] for each in design.across), np.zeros(1))
     if np.abs(pushes).sum() < _LEAST_PUSH:
         return replace(design, coupling=float(bool(design.jumps)))
-    for gain, side in _CORNERS:
+    for gain, side in corners:
         design = _checked(design, solve, gain, side * np.sign(pushes))
     candidates = [replace(design, coupling=coupling) for coupling in _COUPLINGS]
     return min(candidates, key=lambda each: sum(check_misses(each, watched).values()))

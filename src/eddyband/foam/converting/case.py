@@ -25,10 +25,14 @@ def convert(case: Path, allow_code: bool = False) -> list[str]:
     times = files.latest(case, *files.FIELDS)
     if not times:
         raise EddybandError(f"{case} has no time folder with its fields. Add them as 0.")
+    changes, *_ = [convert_fields(source, time, model) for time in times]
     # A user who goes on with the case may start it afresh.
-    starts = [time for time in files.times(case) if not files.is_solved(time)]
-    starts = [time for time in starts if files.existing(time, scale, orig=True)]
-    changes, *_ = [convert_fields(source, time, model) for time in dict.fromkeys(times + starts)]
+    for start in (time for time in files.times(case) if not files.is_solved(time)):
+        if start not in times and files.existing(start, scale, orig=True):
+            try:
+                convert_fields(source, start, model)
+            except EddybandError:
+                changes.append(f"{start.name}, which is not used, could not be converted")
     numerics = [*convert_schemes(source, scale), *convert_solution(source, scale)]
     changes += [f"{listed(numerics)} are added, after those of {scale}"] if numerics else []
     changes += convert_options(source, scale)

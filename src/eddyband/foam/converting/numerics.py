@@ -1,6 +1,6 @@
 """The schemes, solvers and constraints of k and omega, after those of the field that they replace.
 
-Entries are only added, so the user's own stay as they are written.
+Entries are only appended, so the user's own stay as they are written.
 """
 
 import re
@@ -15,6 +15,8 @@ from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.writer import lines
 
 _FIELDS = ("k", "omega")
+#: By the replaced field. No solver has tried what a case may already say of these.
+_NEW = {"epsilon": ("omega",), "nuTilda": _FIELDS, "omega": ()}
 #: The rest of the viscous stress, which a model with Reynolds stresses has under other names.
 _STRESSES = ("div((nuEff*dev2(T(grad(U)))))", "div(((rho*nuEff)*dev2(T(grad(U)))))")
 _TERMS = {"gradSchemes": "grad({})", "divSchemes": "div(phi,{})"}
@@ -30,7 +32,9 @@ def convert_schemes(source: Source, scale: str) -> Iterator[str]:
     for group, term in _TERMS.items():
         given = section(schemes, group)
         scheme = lookup(given, term.format(scale))
-        for name in (name for name in _FIELDS if not has(given, term.format(name))):
+        for name in _FIELDS:
+            if has(given, term.format(name)) and not (scheme and name in _NEW[scale]):
+                continue
             if scheme or (group == "gradSchemes" and lacks(group, term.format(name))):
                 added.setdefault(group, {})[term.format(name)] = scheme or "Gauss linear"
     if all(lacks("divSchemes", term) for term in _STRESSES) and not source.optional(
@@ -63,7 +67,8 @@ def convert_solution(source: Source, scale: str) -> Iterator[str]:
     }
     for what, (group, *inner) in places.items():
         given = section(section(solution, group), *inner) if inner else section(solution, group)
-        like = lookup(given, scale)
+        models = (scale, "k", "U") if what == "relaxation factors" else (scale,)
+        like = next(filter(None, (lookup(given, name) for name in models)), None)
         if entries := {name: like for name in _FIELDS if like and not has(given, name)}:
             edited.append("".join(lines({inner[0]: entries} if inner else entries)), within=group)
             yield what

@@ -35,7 +35,8 @@ def clean_mesh(source: Source, mesh: PolyMesh) -> PolyMesh:
     mesh = replace(mesh, patches=tuple(_plain(patch) for patch in mesh.patches if patch.size))
     for patch in mesh.patches:
         if problem := _problem(mesh, patch):
-            kind = UntreatedError if _other_side(mesh, patch) else EddybandError
+            is_sound = _other_side(mesh, patch) or patch.kind not in (*_PATCHES, *_CURES)
+            kind = UntreatedError if is_sound else EddybandError
             raise kind(f"{mesh.folder / 'boundary'}: the patch '{patch.name}' {problem}")
     if sum(np.vdot(mesh.face_centres(p), mesh.face_areas(p)) for p in mesh.patches) <= 0:
         raise EddybandError(

@@ -64,7 +64,7 @@ def check_steady(ddt: Entries, path: Path) -> None:
     if transient:
         raise EddybandError(
             f"{path}: the case is transient (ddtSchemes has {', '.join(sorted(transient))}). "
-            "Only a steady case can be treated: set it up for simpleFoam."
+            "Only a steady case can be treated: set it up for simpleFoam or its kin."
         )
 
 

@@ -31,6 +31,7 @@ _WITH_ENTRIES = re.compile(r"\bclass\s+(dictionary|(vol|surface|uniformDimension
 _FOR_OTHER_TOOLS = re.compile(
     r"\w+Dict\b.*|.*\.(m4|foam|bak)|.*~|point(Displacement|Motion\w+)|\..*"
 )
+_READ_BY_NAME = re.compile(r"\w+Properties|fvOptions|[a-z]+Ref|g|\w+Zones")
 _TABLES = "constant/eddybandTables"
 _CONTROLS_KEPT = ("deltaT", "libs")
 
@@ -131,14 +132,19 @@ def _vetted(
     for place, path in case_files(source.folder).items():
         guard = Guard(source, path, take_along)
         if place == Path(CONTROLS):
-            given = source.read(path, skip=() if with_functions else {"functions"})
+            given = source.read(path, () if with_functions else {"functions"}, as_installed=True)
             controls: Entries = {key: given[key] for key in _CONTROLS_KEPT if key in given}
             controls["functions"] = kept_functions(section(given, "functions"), guard)
             yield place, guard.vetted(_plain_controls(source.folder) | controls)
         elif place.name == Path(files.TURBULENCE[1]).name:
             yield place, guard.vetted(_without_the_closure(source.read(path)))
         elif place.parts[0] == "system" or _has_entries(place, path):
-            yield place, guard.vetted(source.read(path))
+            try:
+                yield place, guard.vetted(source.read(path))
+            except EddybandError as error:
+                if place.parts[0] != "constant" or _READ_BY_NAME.fullmatch(place.name):
+                    raise
+                source.note(f"{place} is left out, as no solver reads it by that name: {error}")
 
 
 def _plain_controls(case: Path) -> Entries:

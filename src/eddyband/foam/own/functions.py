@@ -1,7 +1,7 @@
 """Which of a case's function objects its copy keeps, and when they write."""
 
 from eddyband.foam.own.guard import Guard
-from eddyband.foam.reading.entries import Entries, switch, text
+from eddyband.foam.reading.entries import Entries, Entry, switch, text
 
 #: They write numbers alone.
 _SERIES = (
@@ -28,6 +28,8 @@ _LEFT_OUT = (
 )
 _AT_THE_END = ("writeTime", "outputTime")
 _CONTROLS = ("writeControl", "outputControl", "writeInterval", "outputInterval")
+#: Each run has times of its own, and a body's bins would hide its forces.
+_DROPPED = (*_CONTROLS, "timeStart", "timeEnd", "binData")
 
 
 def kept_functions(functions: Entries, guard: Guard) -> Entries:
@@ -43,6 +45,18 @@ def kept_functions(functions: Entries, guard: Guard) -> Entries:
             guard.ask_consent(f"the function object '{name}' is a {kind}, which may run or write")
         is_rare = text(entries, *_CONTROLS[:2]) in _AT_THE_END
         is_dense = kind in _SERIES and not is_rare and not switch(entries, "writeFields", False)
-        own = {key: entry for key, entry in entries.items() if key not in _CONTROLS}
+        own = {key: entry for key, entry in entries.items() if key not in _DROPPED}
         kept[name] = own | {"writeControl": ("timeStep" if is_dense else "writeTime",)}
     return kept
+
+
+def without_field(functions: Entries, field: str) -> Entries:
+    """A series whose header names a field that is gone would lose the names of all its columns."""
+
+    def without(entries: Entry) -> Entry:
+        if not isinstance(entries, dict) or not isinstance(entries.get("fields"), tuple):
+            return entries
+        words = (word for word in entries["fields"] if isinstance(word, str))
+        return entries | {"fields": tuple(w for w in words if w != field and not w.isdecimal())}
+
+    return {name: without(entries) for name, entries in functions.items()}

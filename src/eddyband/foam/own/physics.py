@@ -8,7 +8,7 @@ from eddyband.foam.converting.models import TRANSITIONAL, turbulence_model
 from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.setup import Setup
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import numbers, switch
+from eddyband.foam.reading.entries import switch
 from eddyband.foam.reading.source import Source
 
 _COMPRESSIBLE = 0.3  # Mach
@@ -22,11 +22,10 @@ def physics_of(case: Path, record: FlowRecord) -> tuple[str, ...]:
     zones = (
         [each for each in source.read(frames).values() if isinstance(each, dict)] if frames else []
     )
-    gravity = source.optional("constant/g") if application.startswith("buoyant") else None
     heat = _has_heat(record)
     found = {
         "heat": heat,
-        "buoyancy": heat and gravity and any(numbers(source.read(gravity), "value", 3, gravity)),
+        "buoyancy": heat and record["weight"].any(),
         "rotation": application == "SRFSimpleFoam" or any(switch(z, "active", True) for z in zones),
         "transition": turbulence_model(case) == TRANSITIONAL,
         "compressibility": _COMPRESSIBLE < mach < 1,
@@ -36,8 +35,9 @@ def physics_of(case: Path, record: FlowRecord) -> tuple[str, ...]:
 
 
 def _has_heat(record: FlowRecord) -> bool:
-    if not len(T := record["T"]):
+    if not record.has_temperature:
         return False
+    T = record["T"]
     adiabatic = (
         np.sum(record.rows("U", 3) ** 2, axis=1).max() / _LEAST_CP * bool(len(record["rho"]))
     )

@@ -15,7 +15,7 @@ from eddyband.foam.reading import files
 from eddyband.foam.reading.scanner import Scanner
 
 RECORD = "eddyband.record"
-_OF_THE_RUN = ("outcome", "mach", "windowTimes")
+_OF_THE_RUN = ("outcome", "mach", "weight", "windowTimes")
 _HEAT = {
     "T": "T",
     "wall_T": "wallT",
@@ -58,6 +58,11 @@ class FlowRecord(NamedArrays):
         return float(self["outcome"][3])
 
     @property
+    def has_temperature(self) -> bool:
+        """Of the solver's own. A tracer may have the same name."""
+        return "wallT" in self.arrays
+
+    @property
     def typical_density(self) -> float | None:
         """Of the inflow, or else of the cells. None if the flow is incompressible."""
         if not len(self["rho"]):
@@ -91,8 +96,10 @@ class FlowRecord(NamedArrays):
         # A case's own turbulence model may lack these. Only forces and walls are read from it.
         fields |= {name: np.ones(cells) for name in ("k", "omega") if not len(fields[name])}
         fields |= {name: fields[name] / (density or 1) for name in KINEMATIC}
-        if "T" in self.arrays:
+        if self.has_temperature:
             fields |= {field: self[name].copy() for field, name in _HEAT.items()}
+        if self["weight"].any():
+            fields["gravity"] = self["weight"] / (density or 1)
         anisotropy = np.zeros((cells, 6))
         if len(stress := self.rows("stress", 6)):
             energy = np.maximum(stress @ packed(np.eye(3)), np.finfo(float).tiny)[:, None]

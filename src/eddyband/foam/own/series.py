@@ -14,6 +14,7 @@ from eddyband.arrays import Floats
 _CELL = re.compile(r"\([^()]*\)|\S+")  # a vector, or a word
 _COMPONENTS = {3: "x y z", 6: "xx xy xz yy yz zz", 9: "xx xy xz yx yy yz zx zy zz"}
 _PLACES = re.compile(r"location|processor")  # of an extreme, which jump and have no band
+_OUTSIDE = 1e100  # a probe that is not in the mesh reads more
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _values(path: Path, by_file: bool) -> Iterator[tuple[float, str, float]]:
             words += [cell for cell in cells[1:] if _number(cell.strip("()").split()[0]) is None]
             for name, cell in zip(names, cells[1:], strict=True):
                 for column, value in _components(name, cell):
-                    if not _PLACES.match(column):
+                    if not _PLACES.match(column) and abs(value) < _OUTSIDE:
                         yield time, " ".join([*words, column]), value
 
 

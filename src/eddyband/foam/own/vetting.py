@@ -57,16 +57,22 @@ def vet(source: Source) -> dict[str, Any]:
     }
 
 
+def check_kind(source: Source) -> None:
+    """Refuse what no route treats, whatever its solver."""
+    case = source.folder
+    if regions := files.existing(case, "constant/regionProperties"):
+        raise EddybandError(f"{regions} gives the case several regions. {_ONLY}")
+    for path in filter(None, map(source.optional, (*files.TRANSPORT, files.THERMOPHYSICAL))):
+        if has(source.read(path), "phases"):
+            raise EddybandError(f"{path} has several phases. {_ONLY}")
+    schemes = files.required(case, "system/fvSchemes")
+    check_steady(section(source.read(schemes), "ddtSchemes"), schemes)
+
+
 def _problems(source: Source) -> Iterator[str]:
     case = source.folder
     controls = files.required(case, "system/controlDict")
-    if regions := files.existing(case, "constant/regionProperties"):
-        yield f"{regions} gives the case several regions. {_ONLY}"
-    for path in filter(None, map(source.optional, (*files.TRANSPORT, files.THERMOPHYSICAL))):
-        if has(source.read(path), "phases"):
-            yield f"{path} has several phases. {_ONLY}"
-    schemes = files.required(case, "system/fvSchemes")
-    check_steady(section(source.read(schemes), "ddtSchemes"), schemes)
+    check_kind(source)
     if not can_run(case):
         yield (
             f"{controls}: `--solver own` runs the cases of openfoam.com's {', '.join(SOLVERS)}, "

@@ -184,7 +184,7 @@ class Reader(ValueReader):
 
         The Foundation's templates are not installed, so of those only the name is known.
         """
-        call = self._file.call()
+        call = self._file.call().strip('"')
         name, _, arguments = (part.strip() for part in call.removesuffix(")").partition("("))
         stated = "".join(f"{key} {value};" for key, value in _ARGUMENT.findall(arguments))
         if fields := _ARGUMENT.sub("", arguments).replace(",", " ").split():

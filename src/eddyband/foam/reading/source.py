@@ -35,10 +35,11 @@ class Source:
         if notice not in self.notices:
             self.notices.append(notice)
 
-    def read(self, path: Path, skip: Collection[str] = ()) -> Entries:
-        """The expanded entries of one file."""
+    def read(self, path: Path, skip: Collection[str] = (), as_installed: bool = False) -> Entries:
+        """The expanded entries of one file, as the case's own release reads it, or else ours."""
+        foundation = self.release.foundation and not as_installed
         try:
-            return Reader(self.folder, skip, self.release.foundation, self.note).read(Scanner(path))
+            return Reader(self.folder, skip, foundation, self.note).read(Scanner(path))
         except CodeError:
             if not self.allow_code:
                 raise

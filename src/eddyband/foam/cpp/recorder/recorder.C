@@ -19,6 +19,7 @@
 #include "fvcGrad.H"
 #include "fvMeshFunctionObject.H"
 #include "turbulenceModel.H"
+#include "uniformDimensionedFields.H"
 #include "wallDist.H"
 #include "wallFvPatch.H"
 
@@ -184,6 +185,15 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         return Foam::sqrt(max(gMax(squares.primitiveField()), scalar(0)));
     }
 
+    // Of a unit of the fluid's volume, on average.
+    vector weight() const
+    {
+        const auto* g = time_.findObject<uniformDimensionedVectorField>("g");
+        const volScalarField* rho = density() ? density() : field("rhok");
+        if (!g || !rho || !field("p_rgh")) return Zero;
+        return g->value()*rho->weightedAverage(mesh_.V()).value();
+    }
+
     void follow(label iteration)
     {
         namedArrays now = sample();
@@ -211,6 +221,7 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         }
         arrays["wallFaces"] = faces(true);
         arrays["openingFaces"] = faces(false);
+        arrays["weight"] = flat(vectorField(1, weight()));
         arrays["mach"] = scalarField(1, highestMachNumber());
         arrays["outcome"] = scalarList
         {
