@@ -119,3 +119,12 @@ def test_the_constraint_types_of_openfoams_own_include_are_converted(tmp_path):
     edit(case / "0/epsilon", r"cyclic +\{.*?\}", '#includeEtc "caseDicts/setConstraintTypes"')
     convert(case)
     assert "nonuniformTransformCyclic" in Source(case).read(case / "0/omega")["boundaryField"]
+
+
+def test_what_a_case_says_of_a_field_that_it_never_solved_is_replaced(tmp_path):
+    case = k_epsilon_step(tmp_path / "case")
+    stale = "div(phi,omega) Gauss nonsense; div(phi,epsilon) Gauss linearUpwind grad(epsilon);"
+    add(case / "system/fvSchemes", f"divSchemes {{ {stale} }}")
+    convert(case)
+    terms = Source(case).read(case / "system/fvSchemes")["divSchemes"]
+    assert terms["div(phi,omega)"] == ("Gauss", "linearUpwind", "grad(omega)")

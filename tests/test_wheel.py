@@ -8,9 +8,9 @@ import zipfile
 import numpy as np
 import pytest
 from foamlib import FoamCase
+from live_cases import small_step
 
 from eddyband.paths import workflow_root
-from eddyband.sources.templates import template
 
 ROOT = workflow_root()
 pytestmark = pytest.mark.xdist_group("wheel")
@@ -54,8 +54,8 @@ def test_fresh_venv_predicts_from_another_folder_without_torch(wheel, tmp_path):
     # Not activated, and with no trace of the checkout's own venv.
     path = [entry for entry in os.environ["PATH"].split(":") if not entry.startswith(sys.prefix)]
     environment = {**os.environ, "PATH": ":".join(path), "PYTHONPATH": ""}
-    eddyband, case = venv / "bin/eddyband", tmp_path / "hill"
-    template("hill_coarse").write(case)
+    eddyband, case = venv / "bin/eddyband", tmp_path / "step"
+    small_step(case)
     run(eddyband, "predict", case, "--out", "band", "--members", "4", cwd=work, env=environment)
     spread = FoamCase(work / "band")[-1]["UStd"].internal_field
     assert np.isfinite(spread).all()

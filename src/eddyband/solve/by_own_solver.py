@@ -27,7 +27,6 @@ from eddyband.text import listed
 ROUTE = "own solver"
 _USABLE = 0.02  # the error of a run that has not settled, up to which it counts, with that error
 _NOTICEABLE = 0.005
-_GENTLE_START = Stop(300, is_gentle=True)
 _LEAP = b"The fields leap"
 
 _log = logging.getLogger(__name__)
@@ -57,18 +56,6 @@ def settle(
     return replace(member, restart=restart), record
 
 
-def settle_from_afar(on: Runner, start: Restart, convergence: Convergence) -> Member:
-    """With the case's turbulence model. A start that diverges is made again, gently."""
-    member, _ = settle(on, start, None, convergence)
-    if member.state or member.iterations:
-        return member
-    try:
-        _, eased = on.run(start, None, _GENTLE_START)
-    except RunFailedError:
-        return member
-    return settle(on, eased, None, convergence)[0]
-
-
 def _run(
     on: Runner, start: Restart, closure: Coefficients | None, stop: Stop
 ) -> tuple[FlowRecord, Restart]:
@@ -94,7 +81,7 @@ def converge_own_baseline(copy: Path, to: Propagation, is_a_guess: bool = False)
     """Write the settled case to `to.case`. If its start `is_a_guess`, no notice says it moved."""
     with runner(copy, to.log, to.ranks) as on, whole(to.case) as case:
         start = read_restart(copy)
-        member = settle_from_afar(on, start, to.convergence)
+        member, _ = settle(on, start, None, to.convergence)
         if not member.state:
             raise NoSolutionError(
                 f"The uncorrected SST solution of {on.setup.source} does not converge: "

@@ -16,7 +16,7 @@ from eddyband.foam.own.tools import RunFailedError
 from eddyband.foam.own.vetting import vet
 from eddyband.foam.reading.files import is_solved
 from eddyband.foam.reading.source import Source
-from eddyband.solve.by_own_solver import settle_from_afar
+from eddyband.solve.by_own_solver import settle
 from eddyband.solve.member import Member
 
 
@@ -45,7 +45,7 @@ def _solved(source: Source, copy: Path, convergence: Convergence, log: Path) -> 
         return failed(error)
     with runner(copy, log) as on:
         if not is_solved(latest_time(copy)):
-            return replace(settle_from_afar(on, read_restart(copy), convergence), restart={})
+            return replace(settle(on, read_restart(copy), None, convergence)[0], restart={})
         try:
             record, _ = on.run(read_restart(copy), None, ONE_STEP)
         except RunFailedError as error:

@@ -35,8 +35,11 @@ def convert_schemes(source: Source, scale: str) -> Iterator[str]:
         for name in _FIELDS:
             if has(given, term.format(name)) and not (scheme and name in _NEW[scale]):
                 continue
-            if scheme or (group == "gradSchemes" and lacks(group, term.format(name))):
-                added.setdefault(group, {})[term.format(name)] = scheme or "Gauss linear"
+            if isinstance(scheme, tuple):
+                own = (f"grad({name})" if word == f"grad({scale})" else word for word in scheme)
+                added.setdefault(group, {})[term.format(name)] = tuple(own)
+            elif group == "gradSchemes" and lacks(group, term.format(name)):
+                added.setdefault(group, {})[term.format(name)] = "Gauss linear"
     if all(lacks("divSchemes", term) for term in _STRESSES) and not source.optional(
         files.SINGLE_FRAME
     ):

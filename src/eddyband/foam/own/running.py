@@ -32,15 +32,14 @@ from eddyband.foam.own.restart import (
 from eddyband.foam.own.setup import Setup
 from eddyband.foam.own.tools import RunFailedError, run_guarded
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import Entries, Entry, has, number, section, text
+from eddyband.foam.reading.entries import has, number, section, text
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.writer import listed, write_dictionary
 
 # depends on: ../cpp/recorder/**/*
 
-_PROPERTIES, _SOLUTION = files.TURBULENCE[1], "system/fvSolution"
-_GENTLE = 0.3
+_PROPERTIES = files.TURBULENCE[1]
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,6 @@ class Stop:
     tolerance: float = 0.0
     share: float = 0.0
     leaps: bool = False
-    is_gentle: bool = False  #: with a fraction of each relaxation factor
 
 
 ONE_STEP = Stop(1)
@@ -77,7 +75,6 @@ class Runner:
             for path in (part / RECORD, part / "postProcessing", *files.times(part)):
                 remove(path)
         write_restart(folder, start)
-        self._relax(stop.is_gentle)
         self._select(closure)
         self._control(stop, closure is not None, geometry)
         if ranks.count > 1:
@@ -93,14 +90,6 @@ class Runner:
     @property
     def _place(self) -> dict[str, Any]:
         return {"case": self.folder, "log": self.log}
-
-    def _relax(self, gently: bool) -> None:
-        path = self.case / _SOLUTION
-        solution = Source(self.case).read(path)
-        section(solution, "SIMPLE").pop("residualControl", None)
-        if gently:
-            solution["relaxationFactors"] = _reduced(section(solution, "relaxationFactors"))
-        rewrite(path, solution, self.folder / _SOLUTION)
 
     def _select(self, closure: Coefficients | None) -> None:
         remove(path := self.folder / _PROPERTIES)
@@ -172,21 +161,13 @@ def runner(case: Path, log: Path, ranks: Ranks = ONE_RANK) -> Iterator[Runner]:
         (folder / "constant").mkdir()
         for item in (case / "constant").iterdir():
             (folder / "constant" / item.name).symlink_to(item)
+        path = folder / "system/fvSolution"
+        solution = Source(folder).read(path)
+        section(solution, "SIMPLE").pop("residualControl", None)
+        rewrite(path, solution, path)
         yield Runner(case, folder, log, ranks)
     finally:
         remove(folder)
-
-
-def _reduced(factors: Entries) -> Entries:
-    def reduced(entry: Entry) -> Entry:
-        if isinstance(entry, dict):
-            return _reduced(entry)
-        try:
-            return (repr(_GENTLE * float(str(entry[0]))),)
-        except (IndexError, ValueError):  # a function of time
-            return entry
-
-    return {name: reduced(entry) for name, entry in factors.items()}
 
 
 def _forcing(time: Path) -> float:
