@@ -130,7 +130,7 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
             {"U", false, 0, 1},
             {"k", false, 1e-6*head/rho, 0.25},
             {"wallShear", false, 0, 1},
-            {"wallPressure", true, 0.1*head, 1},
+            {"pressureDifferences", false, 0.1*head, 1},
             {"wallHeatFlux", false, 0, 1}
         };
         for (const wordList& names : {wordList{"T"}, scalars_})
@@ -194,11 +194,22 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
         return g->value()*rho->weightedAverage(mesh_.V()).value();
     }
 
+    // All that is watched, or moved by a leap.
+    namedArrays followed() const
+    {
+        namedArrays arrays = sample();
+        keepSolution(mesh_, scalars_, arrays);
+        // The level rises by far more in a closed room that warms, and moves nothing.
+        const scalarField& pressure = arrays["wallPressure"];
+        const label faces = returnReduce(pressure.size(), sumOp<label>());
+        arrays["pressureDifferences"] = pressure - gSum(pressure)/max(faces, label(1));
+        return arrays;
+    }
+
     void follow(label iteration)
     {
-        namedArrays now = sample();
-        keepSolution(mesh_, scalars_, now);
-        const namedArrays leap = settling_.add(now, watched(), iteration, iterations_ - iteration);
+        const label toGo = iterations_ - iteration;
+        const namedArrays leap = settling_.add(followed(), watched(), iteration, toGo);
         if (!leap.empty()) moveSolution(mesh_, scalars_, leap);
     }
 
@@ -289,7 +300,7 @@ public:
             record(iteration);
             return true;
         }
-        if (iteration == 1) settling_.begin(sample(), watched());
+        if (iteration == 1) settling_.begin(followed(), watched());
         if (iteration % stride == 0) follow(iteration);
         if (settling_.settled || iteration + 1 >= iterations_) time_.stopAt(Time::saWriteNow);
         return true;
