@@ -29,6 +29,7 @@ import eddyband
 from eddyband.closure.rita import rita_mask
 from eddyband.config.keys import Convergence, Rita
 from eddyband.ensemble.live.in_process import solve_flow
+from eddyband.ensemble.live.solvers import live_solver
 from eddyband.foam.importing.case import read_case
 from eddyband.foam.mesh_arrays import baseline_in, read_mesh
 from eddyband.foam.mpi import Ranks
@@ -124,6 +125,14 @@ def test_its_band_is_newtons(step, imported):
     assert rms(ours.std.U - theirs.std.U) < 0.1 * rms(theirs.std.U)
     source, newtons = (each.prediction.mean.k_deficit for each in (step.band, imported[1]))
     assert rms(source - newtons) < 0.02 * rms(newtons)
+
+
+@on_the_step
+def test_a_mode_that_does_nothing_has_no_spread(step):
+    centre = step.band.design.centre.member
+    with live_solver(step.propagation) as solver:
+        (same,) = solver.around(centre, MODEL.centre, [0], lambda _: MODEL.centre)
+    np.testing.assert_array_equal(same.state.U, centre.state.U)
 
 
 @on_the_step

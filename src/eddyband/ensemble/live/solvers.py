@@ -117,6 +117,20 @@ class _ByItsOwnSolver:
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
     ) -> Member:
+        """Solved once more from its own end, as the solves around it are.
+
+        What a restart does, and what was left to settle, then cancel in their changes. Or else
+        each small mode would count that as its own.
+        """
+        first = self._from_afar(closure, baseline, near)
+        if not first.state or not (again := self._solved(first.restart, closure)).state:
+            return first
+        iterations, seconds = first.iterations + again.iterations, first.seconds + again.seconds
+        return replace(again, restart=first.restart, iterations=iterations, seconds=seconds)
+
+    def _from_afar(
+        self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None
+    ) -> Member:
         of_sst = read_restart(self.runner.case)
         if near:
             write_restart(self.runner.folder, of_sst)
