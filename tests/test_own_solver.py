@@ -40,7 +40,7 @@ from eddyband.geometry.survey import Survey
 from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.propagation import Propagation
 from eddyband.sources.own_copy import copy_flow
-from eddyband.sources.route import imported_summary
+from eddyband.sources.route import imported_summary, own_summary
 from eddyband.sources.templates import template
 
 on_the_step = pytest.mark.xdist_group("own-step")
@@ -308,6 +308,17 @@ def test_what_no_solver_reads_does_not_stop_a_case(tmp_path):
     assert "constant/fvOptions_old is left out" in " ".join(flow.summary["notices"])
     assert {name for name, _ in flow.baseline.monitors} == {"yPlus"}
     assert not [name for name in flow.read() if name.startswith("split")]
+
+
+def test_a_flow_may_have_no_wall_unless_a_patch_is_meant_as_one(tmp_path):
+    case = small_step(tmp_path / "case")
+    edit(case / "system/blockMeshDict", "type +wall", "type patch")
+    tool(case, "blockMesh")
+    with pytest.raises(eddyband.EddybandError, match="no patch of type wall"):
+        own_summary(case, False)
+    for field in ("U", "p", "k", "omega", "nut"):
+        edit(case / "0" / field, r"wall +\{.*?\}", "lowerWall { type slip; }")
+    assert own(case).band.statistics.quantities["dp@all"].std > 0
 
 
 def test_an_unfinished_solution_is_finished_and_the_user_told(tmp_path):

@@ -66,6 +66,8 @@ def answer_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
         first += [*_of_heated_walls(flow, forces), *total("Tout", "Outlet temperature")]
     if first and flow.survey.closed:  # it has no upstream and downstream
         rows = []
+    if not len(flow.mesh.walls.cells):
+        rows = total("dp", "Total-pressure loss / density")
     own = own_answers(flow)
     for row in (*first, *rows, *_probes(flow, ensemble)):
         value = own.get(row["name"])

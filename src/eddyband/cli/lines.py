@@ -52,7 +52,7 @@ def scale_lines(survey: Survey, profiles: Sequence[Profile] = ()) -> str:
     if not given.velocity and coefficient_entry(given.force_coefficients).get("magUInf"):
         speed = _origin("forceCoeffs", "velocity")
     rows = {
-        "Flow": _KINDS[survey.kind],
+        "Flow": _KINDS[survey.kind] if len(survey.mesh.walls.cells) else "without walls",
         "Length": f"H = {survey.length:.4g}{estimated('length')}",
         "Velocity": f"U = {survey.velocity:.4g}{speed}",
         "Stations": f"{mesh.frame.name(2 * mesh.is_cross_section)}/H = {stations}"

@@ -14,6 +14,7 @@ Trait = Literal[
     "separation from a smooth wall",
     "a sharp step",
     "a body",
+    "a flow without walls",
     "a duct's secondary flow",
     "a 3D mesh",
     "an axisymmetric mesh",
@@ -39,6 +40,8 @@ def traits_of(mesh: Mesh, baseline: Baseline) -> tuple[Trait, ...]:
 def _kind(survey: Survey) -> Trait:
     if survey.mesh.is_cross_section:
         return "a duct's secondary flow"
+    if not len(survey.mesh.walls.cells):
+        return "a flow without walls"
     if survey.body:
         return "a body"
     if survey.kind != "bubble":

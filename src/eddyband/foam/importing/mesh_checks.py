@@ -155,7 +155,8 @@ def check_walls(mesh: PolyMesh) -> None:
     if not any(patch.kind in ("wall", "mappedWall") for patch in mesh.patches):
         raise EddybandError(
             f"{mesh.folder / 'boundary'} has no patch of type wall, and the correction is for flow "
-            "that separates from one. Give the walls that type."
+            "that separates from one. Give the walls that type. A flow without any needs "
+            "`--solver own`."
         )
 
 

@@ -46,7 +46,8 @@ def vet(source: Source) -> dict[str, Any]:
     if not (times := files.latest(case, *files.FIELDS)):
         raise EddybandError(f"{case} has no time folder with its fields. Add them as 0.")
     solution = Solution(source, times)
-    check_walls(solution.mesh)
+    if _has_no_slip(source, times[0]):  # a jet or a rotor's disk may have no wall at all
+        check_walls(solution.mesh)
     forces = force_coefficients(source, solution.mesh)
     return mesh_summary(solution.mesh) | {
         "application": application_of(case),
@@ -55,6 +56,16 @@ def vet(source: Source) -> dict[str, Any]:
         "parts": len(times),
         "notices": list(source.notices),
     }
+
+
+def _has_no_slip(source: Source, time: Path) -> bool:
+    """Whether a patch is meant as a wall."""
+    paths = filter(None, (files.existing(time, name, orig=True) for name in ("U", "nut")))
+    patches = [
+        each for path in paths for each in section(source.read(path), "boundaryField").values()
+    ]
+    kinds = [text(each, "type") for each in patches if isinstance(each, dict)]
+    return any(kind == "noSlip" or kind.endswith("WallFunction") for kind in kinds)
 
 
 def check_kind(source: Source) -> None:
