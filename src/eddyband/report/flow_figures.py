@@ -181,7 +181,7 @@ def _temperatures(view: View, ensemble: EnsembleResults) -> list[Panel]:
     assert mean is not None
     assert sigma is not None
     maps = {
-        "$T$, ensemble mean": (LEVEL, mean),
+        f"Mean $T$ above {mean.min():.5g}": (LEVEL, mean - mean.min()),
         "Mean minus baseline": (SIGNED, mean - sst),
         r"Band $\sigma$": (SPREAD, sigma),
     }

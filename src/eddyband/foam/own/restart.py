@@ -1,7 +1,6 @@
 """A time folder as bytes, from which a case's own solver goes on. It holds all of its fields."""
 
 import math
-import re
 import shutil
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from eddyband.foam.reading.volfield import as_entry
 Restart = dict[str, Ints]  #: as `Member.restart`
 
 _FINDINGS = "uniform/eddybandSettling"
-_PRANDTL = re.compile(rb"(?<=\sPrt)\s+([\d.eE+-]+)(?=;)")
+_ON_WALLS = 0.85  # the default Prt of a wall function, which later releases do not write
 
 
 def latest_time(case: Path) -> Path:
@@ -68,9 +67,12 @@ def scale_prandtl(baseline: Path, case: Path, logarithm: float) -> None:
     source, factor, alphat = Source(baseline), math.exp(logarithm), latest_time(case) / "alphat"
     if not alphat.exists():
         return
-    on_walls = iter(_PRANDTL.findall((latest_time(baseline) / "alphat").read_bytes()))
-    scaled = _PRANDTL.sub(lambda _: b" %r" % (factor * float(next(on_walls))), alphat.read_bytes())
-    alphat.write_bytes(scaled)
+    entries, given = (source.read(each / "alphat") for each in map(latest_time, (case, baseline)))
+    for patch, condition in section(entries, "boundaryField").items():
+        if isinstance(condition, dict) and text(condition, "type").endswith("WallFunction"):
+            stated = section(section(given, "boundaryField"), patch)
+            condition["Prt"] = (repr(factor * number(stated, "Prt", alphat, _ON_WALLS)),)
+    rewrite(alphat, entries, alphat)
 
     is_compressible = files.existing(baseline, files.THERMOPHYSICAL)
     name = files.TURBULENCE[1] if is_compressible else files.TRANSPORT[1]
