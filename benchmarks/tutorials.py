@@ -57,6 +57,8 @@ MESHING = {
     "heatTransfer/buoyantBoussinesqSimpleFoam/hotRoom": "blockMesh; setFields",
     "heatTransfer/buoyantBoussinesqSimpleFoam/iglooWithFridges": _SNAPPY,
 }
+#: The import refuses this one's time scheme, and offers the option.
+OPTIONS = {"simpleFoam-squareBend": ("--solver", "own")}
 _WITH_FIELDS = ("createBaffles", "setFields")
 
 
@@ -114,7 +116,7 @@ def result(case: Path, cores: int) -> dict[str, object]:
         "--out",
         str(out),
     ]
-    command += ["--model", "live", "--cores", str(cores), "--figures", "main"]
+    command += ["--cores", str(cores), "--figures", "main", *OPTIONS.get(case.name, ())]
     done = subprocess.run(command, capture_output=True, text=True)
     case.with_name(f"{case.name}.log").write_text(done.stdout + done.stderr)
     row = {"tutorial": case.name, "seconds": round(time.time() - began)}

@@ -130,7 +130,6 @@ def test_nothing_is_written_through_links_or_by_writers(case):
 @pytest.mark.parametrize(
     ("file", "old", "new", "why"),
     [
-        ("system/fvSchemes", "steadyState", "Euler", "transient"),
         ("constant/turbulenceProperties", "Type RAS", "Type LES", "simulationType is LES"),
         ("constant/turbulenceProperties", "Type RAS", "Type laminar", "simulationType is laminar"),
         ("constant/turbulenceProperties", "kOmegaSST", "kOmegaSTT", "'kOmegaSTT' is unknown"),
@@ -155,3 +154,11 @@ def test_auto_takes_the_own_solver_only_for_a_sound_case_that_the_import_cannot_
     edit(case / "constant/transportProperties", r"\$viscosity", "-1")
     with pytest.raises(EddybandError, match="positive viscosity"):
         imported_summary(case, allow_code=False, is_live=True)
+
+
+def test_a_time_scheme_is_refused_with_a_real_time_step_and_named_without_one(case):
+    edit(case / "system/fvSchemes", "steadyState", "Euler")
+    assert "only relaxes" in " ".join(own_summary(case, False)["notices"])
+    edit(case / "system/controlDict", "deltaT +1;", "deltaT 1e-3;")
+    with pytest.raises(EddybandError, match="transient"):
+        own_summary(case, False)

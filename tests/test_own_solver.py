@@ -295,6 +295,22 @@ def test_a_tracer_named_t_is_no_heat_and_its_monitors_keep_their_names(tmp_path)
     assert "dp@all" in flow.read()
 
 
+def test_a_series_may_be_taken_on_a_surface_that_another_object_stores(tmp_path):
+    plane = "type plane; planeType pointAndNormal; store true; surfaceFormat vtk; "
+    plane += "pointAndNormalDict { point (9 0 0); normal (1 0 0); }"
+    sampled = 'type surfaces; libs ("libsampling.so"); surfaceFormat raw; fields (U);'
+    across = mean_on("cuts.middle", "U", "areaNormalIntegrate")
+    case = with_functions(
+        small_step(tmp_path / "case"),
+        cuts=f"{sampled} surfaces {{ middle {{ {plane} }} }}",
+        across=across.replace("regionType patch", "regionType functionObjectSurface"),
+    )
+    flow = own(case)
+    assert {name for name, _ in flow.baseline.monitors} == {"across"}
+    rate = flow.baseline.state.opening_flux.clip(0).sum()
+    assert flow.baseline.state.monitors[0] == pytest.approx(rate, rel=0.01)
+
+
 def test_what_no_solver_reads_does_not_stop_a_case(tmp_path):
     case = small_step(tmp_path / "case")
     add(case / "constant/fvOptions_old", "never { closed")

@@ -109,4 +109,5 @@ def _coefficients(source: Source, name: str, entries: Entries, mesh: PolyMesh) -
 def _ignored(entries: Entries) -> list[str]:
     """The entries that would change OpenFOAM's coefficients, and do not change ours."""
     changed = [key for key in ("p", "U") if text(entries, key, default=key) != key]
-    return changed + [key for key in ("pRef", "directForceDensity") if switch(entries, key, False)]
+    switches = ("pRef", "directForceDensity", "porosity")
+    return changed + [key for key in switches if switch(entries, key, False)]

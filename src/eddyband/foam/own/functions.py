@@ -2,6 +2,7 @@
 
 from eddyband.foam.own.guard import Guard
 from eddyband.foam.reading.entries import Entries, Entry, switch, text
+from eddyband.foam.writer import lines
 
 #: They write numbers alone.
 _SERIES = (
@@ -39,6 +40,8 @@ def kept_functions(functions: Entries, guard: Guard) -> Entries:
         if not isinstance(entries, dict) or not switch(entries, "enabled", True):
             continue
         kind = text(entries, "type")
+        if kind == "surfaces" and "store" in "".join(lines(entries)):
+            kept[name] = _only_stored(entries)
         if not kind or kind in _LEFT_OUT:
             continue
         if kind not in (*_SERIES, *_FIELDS, *TRANSPORT):
@@ -48,6 +51,18 @@ def kept_functions(functions: Entries, guard: Guard) -> Entries:
         own = {key: entry for key, entry in entries.items() if key not in _DROPPED}
         kept[name] = own | {"writeControl": ("timeStep" if is_dense else "writeTime",)}
     return kept
+
+
+def _only_stored(surfaces: Entries) -> Entries:
+    """A series may be taken on surfaces that are kept in memory. They are written nowhere."""
+
+    def unwritten(entries: Entries) -> Entries:
+        inner = {k: unwritten(e) if isinstance(e, dict) else e for k, e in entries.items()}
+        return {key: entry for key, entry in inner.items() if key != "surfaceFormat"}
+
+    control = "none" if switch(surfaces, "sampleOnExecute", False) else "timeStep"
+    own = {key: entry for key, entry in unwritten(surfaces).items() if key not in _DROPPED}
+    return own | {"surfaceFormat": ("none",), "writeControl": (control,)}
 
 
 def without_field(functions: Entries, field: str) -> Entries:

@@ -12,7 +12,7 @@ from eddyband.foam.importing.monitors import force_coefficients
 from eddyband.foam.importing.physics import changed_coefficients
 from eddyband.foam.importing.schemes import check_steady
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import has, section, settings, switch, text
+from eddyband.foam.reading.entries import has, number, section, settings, switch, text
 from eddyband.foam.reading.lenient import LenientReader
 from eddyband.foam.reading.solution import Solution
 from eddyband.foam.reading.source import Source
@@ -77,7 +77,21 @@ def check_kind(source: Source) -> None:
         if has(source.read(path), "phases"):
             raise EddybandError(f"{path} has several phases. {_ONLY}")
     schemes = files.required(case, "system/fvSchemes")
-    check_steady(section(source.read(schemes), "ddtSchemes"), schemes)
+    try:
+        check_steady(section(source.read(schemes), "ddtSchemes"), schemes)
+    except EddybandError:
+        if not _counts_iterations(case):
+            raise
+        source.note(
+            f"{schemes} has a time scheme. In a steady solver it only relaxes the iteration."
+        )
+
+
+def _counts_iterations(case: Path) -> bool:
+    """Whether a steady solver is named, and no real time step."""
+    controls = LenientReader(case, skip={"functions", "libs"}).resolvable("system/controlDict")
+    is_steady = Path(text(controls, "application")).name in SOLVERS
+    return is_steady and number(controls, "deltaT", case, 1) >= 1
 
 
 def _problems(source: Source) -> Iterator[str]:
