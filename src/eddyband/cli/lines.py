@@ -36,7 +36,7 @@ def case_lines(case: Mapping[str, Any]) -> str:
     driven = f", driven by {case['forcing']}" if case.get("forcing") else ""
     return _table(
         Case=f"{case['cells']:,} cells {shape}, time {case['time']}, {about}{driven}",
-        Walls=abridged(case["walls"]),
+        Walls=abridged(case["walls"]) or "none",
     )
 
 
