@@ -27,6 +27,7 @@ from eddyband.sources.benchmark import data_folder
 from eddyband.sources.own_copy import copy_flow
 from eddyband.sources.templates import template
 from eddyband.sources.validation.files import DataSet
+from eddyband.sources.validation.heat import jet_nusselt, kim_moin_profiles, patel_profile
 
 _COLD = 1.0  # the temperature of the inflow, and of a channel's walls
 _POINTS = 30  # of a channel's profile, evenly in log y+
@@ -66,15 +67,12 @@ def channel(title: str, reynolds: float, prandtl: float, y_plus: Floats, T_plus:
 
 
 def flows(data: Path | None) -> Iterator[Flow]:
-    kim = pd.read_csv(DataSet("channel_heated", data).path("*.csv"))
-    for prandtl, column in {0.1: "0p1", 0.71: "0p71", 2: "2p0"}.items():
-        profile = kim[["yp_Tp_mean", f"Tp_mean_Pr{column}"]].dropna().to_numpy()
-        yield channel(f"channel, Re_tau 180, Pr {prandtl}", 2800, prandtl, *profile.T)
-    patel = pd.read_csv(DataSet("channel_heated_395", data).path("*.txt"), comment="#")
-    yield channel("channel, Re_tau 395, Pr 1", 6900, 1, *patel[["y+", "<T+>"]].to_numpy().T)
-    text = DataSet("impinging_jet", data).path("*.dat").read_text().partition("Part 3")[2]
-    radii, measured = np.loadtxt(text.splitlines()[1:], comments="%", unpack=True)
-    yield Flow("impinging jet", "impinging_jet", ("r/D", "Nu"), radii, measured, nusselt)
+    for prandtl, profile in kim_moin_profiles(DataSet("channel_heated", data)).items():
+        yield channel(f"channel, Re_tau 180, Pr {prandtl:g}", 2800, prandtl, *profile.values())
+    patel = patel_profile(DataSet("channel_heated_395", data))
+    yield channel("channel, Re_tau 395, Pr 1", 6900, 1, *patel.values())
+    jet = jet_nusselt(DataSet("impinging_jet", data))
+    yield Flow("impinging jet", "impinging_jet", ("r/D", "Nu"), jet["r/D"], jet["Nu"], nusselt)
 
 
 def solved(flow: Flow, folder: Path, model: LiveModel | None) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from eddyband.errors import EddybandError
-from eddyband.foam.build import CLOSURE, SOLVER, library_path
+from eddyband.foam.build import CLOSURE, RECORDER, SOLVER, library_path
 from eddyband.foam.cache import cache_folder
 from eddyband.foam.headers import headers, include_folders
 from eddyband.foam.install import DEBIAN, OpenFoam, find_openfoam
@@ -21,6 +21,8 @@ BUILD = (
     "from pathlib import Path; from eddyband.foam.build import library_path;"
     "print(library_path(Path('.')))"
 )
+
+ARRAYS = SOLVER.with_name("arrays")
 
 
 @pytest.fixture
@@ -53,11 +55,14 @@ def call(library, function, after=""):
     return int(subprocess.check_output([sys.executable, "-c", first + script, library]))
 
 
-@pytest.mark.parametrize(("part", "folders"), [(CLOSURE, [CLOSURE]), (SOLVER, [CLOSURE, SOLVER])])
+@pytest.mark.parametrize(
+    ("part", "folders"),
+    [(CLOSURE, [CLOSURE]), (SOLVER, [ARRAYS, CLOSURE, SOLVER]), (RECORDER, [ARRAYS, RECORDER])],
+)
 def test_each_library_lists_its_units_and_the_closure_none_of_the_solvers(part, folders):
     words = (part / "Make/files").read_text().split()
     listed = {(part / word).resolve() for word in words if word.endswith(".C")}
-    shared = {SOLVER.with_name("live") / "liveClosure.C"} if part == SOLVER else set()
+    shared = {SOLVER.with_name("live") / "liveClosure.C"} if part != CLOSURE else set()
     assert listed == {unit.resolve() for folder in folders for unit in folder.glob("*.C")} | shared
 
 

@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT
 
 from eddyband.assess.baseline_checks import check_rows
+from eddyband.config.held_out import WITH_HEAT
 from eddyband.config.keys import Convergence
 from eddyband.config.load import load_config
 from eddyband.errors import EddybandError
@@ -27,6 +28,7 @@ from eddyband.sources.replicas.inflow import boundary_layer, developed_channel
 from eddyband.sources.templates import template
 from eddyband.sources.validation.bump_field import ColumnField
 from eddyband.sources.validation.files import DataSet, data_sets
+from eddyband.sources.validation.heat import jet_nusselt, kim_moin_profiles, patel_profile
 from eddyband.sources.validation.measurements import measured_zones
 from eddyband.sources.validation.reference import from_validation
 
@@ -84,6 +86,8 @@ def test_each_flow_asks_for_the_downloads_that_it_reads(tmp_path):
 def test_all_data_sets_download_with_their_checksums_and_are_read(data, tmp_path):
     for name in data_sets():
         download(name, tmp_path, data.absolute().as_uri(), pause=0)
+        if name in WITH_HEAT:
+            continue
         zones = measured_zones(DataSet(name, tmp_path))
         assert zones or name == "hill_re19000"
         for columns in zones.values():
@@ -92,6 +96,17 @@ def test_all_data_sets_download_with_their_checksums_and_are_read(data, tmp_path
             assert table.shape[1] > 1
             assert len(table)
             assert np.isfinite(table).all()
+
+
+def test_the_data_with_heat_are_read_and_are_no_reference(data):
+    for prandtl, profile in kim_moin_profiles(DataSet("channel_heated", data)).items():
+        assert profile["T+"][0] == pytest.approx(prandtl * profile["y+"][0], rel=0.1)
+    patel = patel_profile(DataSet("channel_heated_395", data))
+    assert patel["T+"][1] == pytest.approx(patel["y+"][1], rel=0.02)
+    jet = DataSet("impinging_jet", data)
+    assert jet_nusselt(jet)["Nu"][0] == pytest.approx(140, abs=1)
+    with pytest.raises(EddybandError, match="only temperatures"):
+        measured_zones(jet)
 
 
 def test_a_failed_download_names_its_own_repository(tmp_path):

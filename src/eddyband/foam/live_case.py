@@ -7,8 +7,8 @@ from eddyband.atomic import whole
 from eddyband.errors import EddybandError
 from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.foam.applying.copying import copy_whole
-from eddyband.foam.applying.installing import FOLDER, install_closure
-from eddyband.foam.applying.vetting import check_includes, vet
+from eddyband.foam.applying.installing import install_closure
+from eddyband.foam.applying.vetting import FOLDER, check_includes, vet
 from eddyband.foam.converting.case import convert
 from eddyband.foam.live_library import live_library
 from eddyband.foam.result_cases import EXPORT_ITERATIONS

@@ -14,7 +14,7 @@ from eddyband.atomic import remove
 from eddyband.errors import EddybandError
 from eddyband.fields import Coefficients
 from eddyband.foam.applying.editing import DictionaryText
-from eddyband.foam.applying.vetting import CONTROLS, MODELS, read
+from eddyband.foam.applying.vetting import CONTROLS, FOLDER, MODELS, read
 from eddyband.foam.install import find_openfoam
 from eddyband.foam.live_dictionary import live_dictionary
 from eddyband.foam.live_library import LIVE, live_library
@@ -23,7 +23,6 @@ from eddyband.foam.reading.files import required
 from eddyband.foam.reading.lenient import UNKNOWN
 
 README = "README.eddyband"
-FOLDER = Path("constant/eddyband")
 _BUILT = FOLDER / "OpenFOAM-$FOAM_API"  # OpenFOAM's programs set that variable themselves
 _LIBRARY = f'"<case>/{_BUILT}/libeddybandLive.so"'
 # OpenFOAM only warns of a library that it cannot load, and later calls the model unknown. A missing

@@ -15,6 +15,7 @@ from eddyband.foam.reading.lenient import LenientReader
 #: The closure's model on top of each stock one.
 MODELS = {"kOmegaSST": "eddybandLive", "kOmegaSSTLM": "eddybandLiveLM"}
 CONTROLS = "system/controlDict"
+FOLDER = Path("constant/eddyband")
 _PROPERTIES = "turbulenceProperties"
 # Of the case, of its regions, and of ranks that have copies of their own.
 _PLACES = ("constant", "constant/*", "processor*/constant", "processor*/constant/*")

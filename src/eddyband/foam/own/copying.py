@@ -11,8 +11,7 @@ from pathlib import Path
 
 from eddyband.atomic import remove
 from eddyband.errors import EddybandError
-from eddyband.foam.applying.installing import FOLDER
-from eddyband.foam.applying.vetting import CONTROLS, MODELS
+from eddyband.foam.applying.vetting import CONTROLS, FOLDER, MODELS
 from eddyband.foam.own.functions import TRANSPORT, kept_functions
 from eddyband.foam.own.guard import Guard
 from eddyband.foam.own.setup import Setup

@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from eddyband.arrays import Floats
+from eddyband.config.held_out import WITH_HEAT
+from eddyband.errors import EddybandError
 from eddyband.sources.reference.columns import ABOVE_WALL
 from eddyband.sources.reference.lines import table_lines
 from eddyband.sources.validation.aspire import aspire_zones
@@ -33,6 +35,8 @@ _COLEMAN_RANGES = {"a": (-4.5, 7), "b": (-7.5, 9), "c": (-8, 7.5), "d": (7.5, 21
 
 
 def measured_zones(data: DataSet) -> Zones:
+    if data.name in WITH_HEAT:
+        raise EddybandError(f"validation:{data.name} has only temperatures, which no score reads.")
     (reader,) = (each for start, each in _READERS.items() if data.name.startswith(start))
     return reader(data)
 
