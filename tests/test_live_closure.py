@@ -35,7 +35,7 @@ def solution(solver, start, closure):
 
 @pytest.mark.parametrize("name", ["hill_coarse", "plate_rough", "duct"])
 def test_the_header_and_its_twin_agree(unchanged, name):
-    flow, closure = unchanged(name), coefficients(kernels=5, friction=0.02)
+    flow, closure = unchanged(name), coefficients(kernels=11, friction=0.02)
     # More k, and a rough velocity, open the shield of an attached flow too.
     state, rng = flow.baseline.state, np.random.default_rng(0)
     state = replace(state, k=2 * state.k, U=state.U * rng.normal(1, 0.1, (len(state.k), 1)))

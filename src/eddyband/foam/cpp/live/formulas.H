@@ -44,16 +44,20 @@ struct Cell
     bool besideWall;
 };
 
-struct Kernel
+// Several kernels side by side, so that the compiler can work on them at once. Those that only
+// fill a block have no weight.
+struct KernelBlock
 {
-    Features centre, inverseRadii;
-    Outputs weights;
+    static constexpr int size = 8;
+    double centres[featureCount][size], inverseRadii[featureCount][size];
+    Outputs weights[size];
+    bool hasQuadratic;
 };
 
 struct Coefficients
 {
     Outputs constants;
-    std::vector<Kernel> kernels;
+    std::vector<KernelBlock> blocks;
     double friction;
 };
 
@@ -165,15 +169,24 @@ inline Features features(const Cell& c, const Scales& s)
 }
 
 
-inline double height(const Kernel& kernel, const Features& x)
+inline void addKernels(const KernelBlock& block, const Features& x, Outputs& sum)
 {
-    double distance2 = 0;
+    double distance2[KernelBlock::size] = {};
     for (int f = 0; f < featureCount; ++f)
     {
-        distance2 += square((x[f] - kernel.centre[f])*kernel.inverseRadii[f]);
+        // Unrolled, it is not vectorised, and takes twice as long.
+#pragma GCC unroll 1
+        for (int k = 0; k < KernelBlock::size; ++k)
+        {
+            distance2[k] += square((x[f] - block.centres[f][k])*block.inverseRadii[f][k]);
+        }
     }
-    const double inside = std::max(1 - distance2, 0.0);
-    return inside*inside*inside;
+    for (int k = 0; k < KernelBlock::size; ++k)
+    {
+        if (distance2[k] >= 1) continue;
+        const double inside = 1 - distance2[k], height = inside*inside*inside;
+        for (int n = 0; n < outputCount; ++n) sum[n] += height*block.weights[k][n];
+    }
 }
 
 
@@ -182,14 +195,12 @@ inline Outputs outputs(const Cell& c, const Coefficients& coefficients)
     const Scales s(c);
     const double open = shield(c, s);
     Outputs result = coefficients.constants;
-    if (!coefficients.kernels.empty())
+    if (!coefficients.blocks.empty())
     {
         const Features x = features(c, s);
-        for (const Kernel& kernel : coefficients.kernels)
+        for (const KernelBlock& block : coefficients.blocks)
         {
-            if (open == 0 && kernel.weights[quadratic] == 0) continue;
-            const double h = height(kernel, x);
-            for (int n = 0; n < outputCount; ++n) result[n] += h*kernel.weights[n];
+            if (open > 0 || block.hasQuadratic) addKernels(block, x, result);
         }
     }
 

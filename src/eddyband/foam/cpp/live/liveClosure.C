@@ -88,12 +88,16 @@ void liveClosure::set(const UList<scalar>& numbers, scalar gain)
     const scalar* next = numbers.cdata();
     coefficients_->friction = gain*(*next++);
     for (double& constant : coefficients_->constants) constant = gain*(*next++);
-    coefficients_->kernels.resize((numbers.size() - 1 - eddyband::outputCount)/kernelSize);
-    for (eddyband::Kernel& kernel : coefficients_->kernels)
+    const label kernels = (numbers.size() - 1 - eddyband::outputCount)/kernelSize;
+    for (label kernel = 0; kernel < kernels; ++kernel)
     {
-        for (double& centre : kernel.centre) centre = *next++;
-        for (double& inverse : kernel.inverseRadii) inverse = 1/(*next++);
-        for (double& weight : kernel.weights) weight = gain*(*next++);
+        const label k = kernel % eddyband::KernelBlock::size;
+        if (k == 0) coefficients_->blocks.push_back({});
+        eddyband::KernelBlock& block = coefficients_->blocks.back();
+        for (auto& centres : block.centres) centres[k] = *next++;
+        for (auto& inverses : block.inverseRadii) inverses[k] = 1/(*next++);
+        for (double& weight : block.weights[k]) weight = gain*(*next++);
+        block.hasQuadratic |= block.weights[k][eddyband::quadratic] != 0;
     }
 
     if (destruction.size() != k_.size()) restart();
