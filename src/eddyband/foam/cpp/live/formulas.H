@@ -44,21 +44,56 @@ struct Cell
     bool besideWall;
 };
 
-// Several kernels side by side, so that the compiler can work on them at once. Those that only
-// fill a block have no weight.
+// Several kernels side by side, so that the compiler can work on them at once. With z for the
+// features over the radii, 1 - distance^2 is offset + slopes.z - z.z. Those that only fill a block
+// have no weight.
 struct KernelBlock
 {
     static constexpr int size = 8;
-    double centres[featureCount][size], inverseRadii[featureCount][size];
-    Outputs weights[size];
-    bool hasQuadratic;
+    double offsets[size], slopes[featureCount][size], weights[outputCount][size];
+};
+
+// Kernels of the same radii.
+struct KernelSet
+{
+    Features inverseRadii;
+    std::vector<KernelBlock> blocks;
+    int count;
+    bool actsOn[outputCount];
+
+    void add(const double* centre, const Outputs& weights)
+    {
+        const int k = count++ % KernelBlock::size;
+        if (k == 0) blocks.push_back({});
+        KernelBlock& block = blocks.back();
+        block.offsets[k] = 1;
+        for (int f = 0; f < featureCount; ++f)
+        {
+            const double z = centre[f]*inverseRadii[f];
+            block.offsets[k] -= z*z;
+            block.slopes[f][k] = 2*z;
+        }
+        for (int n = 0; n < outputCount; ++n)
+        {
+            block.weights[n][k] = weights[n];
+            actsOn[n] |= weights[n] != 0;
+        }
+    }
 };
 
 struct Coefficients
 {
     Outputs constants;
-    std::vector<KernelBlock> blocks;
+    std::vector<KernelSet> sets;
     double friction;
+
+    void addKernel(const double* centre, const double* radii, const Outputs& weights)
+    {
+        KernelSet alike{};
+        for (int f = 0; f < featureCount; ++f) alike.inverseRadii[f] = 1/radii[f];
+        if (sets.empty() || sets.back().inverseRadii != alike.inverseRadii) sets.push_back(alike);
+        sets.back().add(centre, weights);
+    }
 };
 
 constexpr double betaStar = 0.09, kappa = 0.41;
@@ -133,10 +168,11 @@ inline double shield(const Cell& c, const Scales& s)
     const WallLaw law(c, s);
     const double perFrictionVelocity = law.uPlus/s.speed;
     const double energy = stressRatio*c.k*square(perFrictionVelocity);
-    const double strain = std::sqrt(s.strain2)*s.y*perFrictionVelocity/law.shear;
+    const double ofEnergy = (energy - 1.25)/0.5;
+    if (ofEnergy <= 0) return 0;
 
     // Both are about 1 in the log layer. Further out, a plate has more strain but far less energy.
-    const double ofEnergy = std::max(energy - 1.25, 0.0)/0.5;
+    const double strain = std::sqrt(s.strain2)*s.y*perFrictionVelocity/law.shear;
     const double ofStrain = std::max(strain - 1.1, 0.0)/0.35;
     const double turbulent = on(std::sqrt(c.k)*s.y/(30*c.nu))*on(c.k/(3*c.omega*c.nu));
     return on(ofEnergy*(1 + 0.5*ofEnergy))*on(ofStrain)*turbulent;
@@ -169,24 +205,38 @@ inline Features features(const Cell& c, const Scales& s)
 }
 
 
-inline void addKernels(const KernelBlock& block, const Features& x, Outputs& sum)
+constexpr int lanes = 4;
+typedef double Lanes __attribute__((vector_size(lanes*sizeof(double)), aligned(8), may_alias));
+
+inline const Lanes& at(const double* first) { return *reinterpret_cast<const Lanes*>(first); }
+
+// Where the processor has wider vectors, they give the same result in half the time.
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+__attribute__((target_clones("avx2", "default")))
+#endif
+static void addKernels(const KernelSet& set, const Features& x, Outputs& sum)
 {
-    double distance2[KernelBlock::size] = {};
-    for (int f = 0; f < featureCount; ++f)
+    Features z;
+    double z2 = 0;
+    for (int f = 0; f < featureCount; ++f) z2 += square(z[f] = x[f]*set.inverseRadii[f]);
+    Lanes sums[outputCount] = {};
+    for (const KernelBlock& block : set.blocks)
     {
-        // Unrolled, it is not vectorised, and takes twice as long.
-#pragma GCC unroll 1
-        for (int k = 0; k < KernelBlock::size; ++k)
+        for (int k = 0; k < KernelBlock::size; k += lanes)
         {
-            distance2[k] += square((x[f] - block.centres[f][k])*block.inverseRadii[f][k]);
+            Lanes inside = at(block.offsets + k) - z2;
+#pragma GCC unroll 12
+            for (int f = 0; f < featureCount; ++f) inside += z[f]*at(block.slopes[f] + k);
+            inside = inside > 0 ? inside : Lanes{};
+            const Lanes height = inside*inside*inside;
+#pragma GCC unroll 4
+            for (int n = 0; n < outputCount; ++n)
+            {
+                if (set.actsOn[n]) sums[n] += height*at(block.weights[n] + k);
+            }
         }
     }
-    for (int k = 0; k < KernelBlock::size; ++k)
-    {
-        if (distance2[k] >= 1) continue;
-        const double inside = 1 - distance2[k], height = inside*inside*inside;
-        for (int n = 0; n < outputCount; ++n) sum[n] += height*block.weights[k][n];
-    }
+    for (int n = 0; n < outputCount; ++n) sum[n] += sums[n][0] + sums[n][1] + sums[n][2] + sums[n][3];
 }
 
 
@@ -195,19 +245,20 @@ inline Outputs outputs(const Cell& c, const Coefficients& coefficients)
     const Scales s(c);
     const double open = shield(c, s);
     Outputs result = coefficients.constants;
-    if (!coefficients.blocks.empty())
+    if (!coefficients.sets.empty())
     {
         const Features x = features(c, s);
-        for (const KernelBlock& block : coefficients.blocks)
+        for (const KernelSet& set : coefficients.sets)
         {
-            if (open > 0 || block.hasQuadratic) addKernels(block, x, result);
+            if (open > 0 || set.actsOn[quadratic]) addKernels(set, x, result);
         }
     }
 
     const Outputs limits{{1.5, 1.0, 0.8, 1.0}};
     for (int n = 0; n < outputCount; ++n)
     {
-        result[n] *= (n == quadratic ? 1 : open)/std::sqrt(1 + square(result[n]/limits[n]));
+        const double share = n == quadratic ? 1 : open;
+        result[n] *= share > 0 ? share/std::sqrt(1 + square(result[n]/limits[n])) : 0;
     }
     result[viscosity] += (1 - open)*coefficients.friction;
     return result;

@@ -18,6 +18,13 @@ constexpr label kernelSize = 2*eddyband::featureCount + eddyband::outputCount;
 
 eddyband::Vector plain(const vector& a) { return {{a.x(), a.y(), a.z()}}; }
 
+// The whole way must leave no trace of the old value, which may not be finite.
+template<class Type>
+void move(Type& old, const Type& now, scalar fraction)
+{
+    old = fraction == 1 ? now : old + fraction*(now - old);
+}
+
 // The value of the nearest wall's face in each cell.
 vectorField spread(const fvMesh& mesh, const labelHashSet& walls, PtrList<vectorField>& values)
 {
@@ -67,11 +74,16 @@ void liveClosure::read(const dictionary& entries)
     {
         append(row, kernelSize, "Each of the `kernels`");
     }
-    relaxation_ = entries.lookupOrDefault<scalar>("relaxation", 0.3);
+    relaxation_ = entries.lookupOrDefault<scalar>("relaxation", relaxation_);
     if (!(relaxation_ > 0 && relaxation_ <= 1))
     {
         FatalIOErrorInFunction(entries)
             << "`relaxation` must be above 0 and at most 1." << exit(FatalIOError);
+    }
+    interval = entries.lookupOrDefault<label>("interval", interval);
+    if (interval < 1)
+    {
+        FatalIOErrorInFunction(entries) << "`interval` must be at least 1." << exit(FatalIOError);
     }
     set(numbers, entries.lookupOrDefault<scalar>("gain", 1));
 }
@@ -88,19 +100,14 @@ void liveClosure::set(const UList<scalar>& numbers, scalar gain)
     const scalar* next = numbers.cdata();
     coefficients_->friction = gain*(*next++);
     for (double& constant : coefficients_->constants) constant = gain*(*next++);
-    const label kernels = (numbers.size() - 1 - eddyband::outputCount)/kernelSize;
-    for (label kernel = 0; kernel < kernels; ++kernel)
+    for (; next < numbers.cdata() + numbers.size(); next += kernelSize)
     {
-        const label k = kernel % eddyband::KernelBlock::size;
-        if (k == 0) coefficients_->blocks.push_back({});
-        eddyband::KernelBlock& block = coefficients_->blocks.back();
-        for (auto& centres : block.centres) centres[k] = *next++;
-        for (auto& inverses : block.inverseRadii) inverses[k] = 1/(*next++);
-        for (double& weight : block.weights[k]) weight = gain*(*next++);
-        block.hasQuadratic |= block.weights[k][eddyband::quadratic] != 0;
+        const scalar *radii = next + eddyband::featureCount, *w = radii + eddyband::featureCount;
+        coefficients_->addKernel(next, radii, {{gain*w[0], gain*w[1], gain*w[2], gain*w[3]}});
     }
 
     if (destruction.size() != k_.size()) restart();
+    evaluated_ = false;
 }
 
 
@@ -212,24 +219,34 @@ void liveClosure::update
     {
         outputs[n] += offsets[eddyband::outputCount*i + n];
     }
-
-    // The whole way must leave no trace of the old value, which may not be finite.
-    const auto move = [&](scalar& old, scalar now)
-    {
-        old = fraction == 1 ? now : old + fraction*(now - old);
-    };
-    move(destruction[i], Foam::exp(outputs[eddyband::destruction]));
-    move(source[i], outputs[eddyband::source]);
-    move(viscosity[i], Foam::exp(outputs[eddyband::viscosity]));
-    move(quadratic[i], outputs[eddyband::quadratic]);
+    move(destruction[i], Foam::exp(outputs[eddyband::destruction]), fraction);
+    move(source[i], outputs[eddyband::source], fraction);
+    move(viscosity[i], Foam::exp(outputs[eddyband::viscosity]), fraction);
+    move(quadratic[i], outputs[eddyband::quadratic], fraction);
 }
 
 
-void liveClosure::update(const volTensorField& gradU, const scalarField& nu, bool relaxed)
+bool liveClosure::isDue() const
+{
+    const Time& time = U_.time();
+    return !evaluated_ || (time.timeIndex() - time.startTimeIndex()) % interval == 0;
+}
+
+
+void liveClosure::update
+(
+    const volTensorField& gradU, const scalarField& nu, bool relaxed, const scalarField& nut,
+    symmTensorField& stresses
+)
 {
     const tmp<volVectorField> gradK(fvc::grad(k_)), gradOmega(fvc::grad(omega_));
     const scalar fraction = relaxed && evaluated_ ? relaxation_ : 1;
-    forAll(k_, i) update(i, gradU[i], gradK()[i], gradOmega()[i], nu[i], fraction);
+    stresses.setSize(nut.size());
+    forAll(k_, i)
+    {
+        update(i, gradU[i], gradK()[i], gradOmega()[i], nu[i], fraction);
+        move(stresses[i], stress(i, gradU[i], viscosity[i]*nut[i]), fraction);
+    }
     evaluated_ = true;
 }
 

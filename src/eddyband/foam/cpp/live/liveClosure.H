@@ -4,7 +4,8 @@
 //     {
 //         formulas    1;          // the version of formulas.H that the coefficients are for
 //         gain        1;          // on all that follows. With 0, the model is SST.
-//         relaxation  0.3;        // of the outputs, from one iteration to the next
+//         interval    5;          // iterations from one update of the outputs to the next
+//         relaxation  0.6;        // of each update
 //         friction    0;
 //         constants   (-0.42 0.24 0.17 0.3);
 //         kernels     ((12 centres, 12 radii, 4 weights) ...);
@@ -34,7 +35,7 @@ class liveClosure
 
     // Null while the closure is off. Only liveClosure.C needs to see the formulas.
     std::shared_ptr<eddyband::Coefficients> coefficients_;
-    scalar relaxation_ = 0.3;
+    scalar relaxation_ = 0.6;
     bool evaluated_ = false;
 
     scalarField roughnessOf(label patch) const;
@@ -51,6 +52,9 @@ public:
 
     // Four numbers for each cell, added to its outputs. Sensitivities are taken with respect to them.
     scalarField offsets;
+
+    // An update costs a third of an iteration, and the solution changes little in one.
+    label interval = 5;
 
     // On all the outputs. Our solver raises it from 0, to bring the closure in gradually.
     scalar strength = 1;
@@ -87,8 +91,15 @@ public:
         scalar fraction = 1
     );
 
-    // The same for all cells. The first time, and unless `relaxed`, they go the whole way.
-    void update(const volTensorField& gradU, const scalarField& nu, bool relaxed);
+    bool isDue() const;
+
+    // The same for all cells, and for their `stresses`, given SST's own `nut`. The first time, and
+    // unless `relaxed`, they go the whole way.
+    void update
+    (
+        const volTensorField& gradU, const scalarField& nu, bool relaxed, const scalarField& nut,
+        symmTensorField& stresses
+    );
 
     // What the quadratic term adds to a cell's Reynolds stress.
     symmTensor stress(label cell, const tensor& gradU, scalar nut) const;

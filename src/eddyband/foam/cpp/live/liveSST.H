@@ -1,4 +1,4 @@
-// k-omega SST with the live closure, which it evaluates from the solution at every iteration.
+// k-omega SST with the live closure, which it evaluates from the running solution.
 //
 // formulas.H has the equations, and liveClosure.H the entries of `eddybandLiveCoeffs`. Without that
 // sub-dictionary of RAS, the model is the one that it derives from, as kOmegaSSTCoeffs sets it.
@@ -24,17 +24,20 @@ class liveSST : public SST
 {
     bool hasIterated_ = false;
 
-    // A source of `rate` times the field. Its negative part is implicit, to keep the field positive.
-    tmp<fvScalarMatrix> growth(const scalarField& rate, const volScalarField& field) const
+    // Add a source of rate(cell) times the field. Its negative part is implicit, to keep that positive.
+    template<class Rate>
+    tmp<fvScalarMatrix> withGrowth(const tmp<fvScalarMatrix>& sources, const Rate& rate) const
     {
-        const volScalarField::Internal decay
-        (
-            IOobject("decay", this->runTime_.timeName(), this->mesh_),
-            this->mesh_,
-            dimless/dimTime,
-            scalarField(-rate)
-        );
-        return -fvm::SuSp(this->alpha_()*this->rho_()*decay, field);
+        tmp<fvScalarMatrix> result(sources.ptr());
+        scalarField &diagonal = result.ref().diag(), &source = result.ref().source();
+        const scalarField &field = result().psi(), &volumes = this->mesh_.V();
+        forAll(field, i)
+        {
+            const scalar growth = this->alpha_[i]*this->rho_[i]*volumes[i]*rate(i);
+            diagonal[i] += min(growth, scalar(0));
+            source[i] -= max(growth, scalar(0))*field[i];
+        }
+        return result;
     }
 
 protected:
@@ -51,25 +54,25 @@ protected:
             SST::correctNut(S2);
             return;
         }
-        const tmp<volTensorField> gradU(fvc::grad(this->U_));
-        closure.update(gradU(), this->nu()().primitiveField(), relaxed_);
-
         volScalarField& nut = this->nut_;
         nut = this->a1_*this->k_/max(this->a1_*this->omega_, this->b1_*this->F23()*sqrt(S2));
+        if (!relaxed_ || closure.isDue())
+        {
+            closure.update(fvc::grad(this->U_)(), this->nu()(), relaxed_, nut, stress);
+            force = divergence(this->alpha_*this->rho_*stressField())().primitiveField();
+        }
         nut.primitiveFieldRef() *= closure.viscosity;
         nut.correctBoundaryConditions();
         fv::options::New(this->mesh_).correct(nut);
         Basic::correctNut();  // last, so that alphat follows the corrected nut
-
-        stress.setSize(nut.size());
-        forAll(stress, i) stress[i] = closure.stress(i, gradU()[i], nut[i]);
     }
 
     tmp<fvScalarMatrix> kSource() const override
     {
         if (!closure.active()) return SST::kSource();
         const scalarField& omega = this->omega_;
-        return SST::kSource() + growth(this->betaStar_.value()*closure.source*omega, this->k_);
+        const auto rate = [&](label i) { return this->betaStar_.value()*closure.source[i]*omega[i]; };
+        return withGrowth(SST::kSource(), rate);
     }
 
     // The stock omega equation's only hook that is given beta.
@@ -82,8 +85,8 @@ protected:
     {
         if (!closure.active()) return SST::Qsas(S2, gamma, beta);
         const scalarField& omega = this->omega_;
-        const scalarField rate((1 - closure.destruction)*beta.field()*omega);
-        return SST::Qsas(S2, gamma, beta) + growth(rate, this->omega_);
+        const auto rate = [&](label i) { return (1 - closure.destruction[i])*beta[i]*omega[i]; };
+        return withGrowth(SST::Qsas(S2, gamma, beta), rate);
     }
 
     // The quadratic stress as a field, with its boundary values.
@@ -135,8 +138,9 @@ public:
 
     liveClosure closure;
 
-    // What the quadratic term adds to the Reynolds stress of each cell.
+    // What the quadratic term adds to the Reynolds stress of each cell, and its divergence.
     symmTensorField stress;
+    vectorField force;
 
     liveSST
     (
@@ -184,8 +188,12 @@ public:
 
     tmp<fvVectorMatrix> divDevRhoReff(volVectorField& U) const override
     {
-        if (!hasStress()) return SST::divDevRhoReff(U);
-        return SST::divDevRhoReff(U) + divergence(this->alpha_*this->rho_*stressField());
+        tmp<fvVectorMatrix> result(SST::divDevRhoReff(U));
+        if (!closure.active()) return result;
+        vectorField& source = result.ref().source();
+        const scalarField& volumes = this->mesh_.V();
+        forAll(force, i) source[i] -= volumes[i]*force[i];
+        return result;
     }
 
     // For interFoam and its like, which have a density that the model does not know of.

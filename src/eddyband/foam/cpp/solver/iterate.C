@@ -26,7 +26,7 @@ std::vector<iterate::part> iterate::parts() const
     all.push_back({flat(closure_.source), false});
     all.push_back({flat(closure_.viscosity), true});
     all.push_back({flat(closure_.quadratic), false});
-    all.push_back({flat(stress_), false});
+    all.push_back({flat(force_), false});
     return all;
 }
 

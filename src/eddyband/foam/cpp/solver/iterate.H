@@ -12,7 +12,7 @@ namespace Foam
 
 // The cells' U comes first, then their k. Boundary values and the flux are included, so a weighted
 // mean of iterates keeps their continuity and their fixed values. So are the live closure's outputs,
-// which lag behind the solution, and its quadratic stress. Without it, those are empty.
+// which lag behind the solution, and its stress's force. Without it, those are empty.
 class iterate
 {
     struct part
@@ -23,16 +23,16 @@ class iterate
 
     const fvMesh& mesh_;
     const liveClosure& closure_;
-    const symmTensorField& stress_;
+    const vectorField& force_;
 
     // Anew for each use, since an assignment may give a field new storage.
     std::vector<part> parts() const;
 
 public:
 
-    iterate(const fvMesh& mesh, const liveClosure& closure, const symmTensorField& stress)
+    iterate(const fvMesh& mesh, const liveClosure& closure, const vectorField& force)
     :
-        mesh_(mesh), closure_(closure), stress_(stress)
+        mesh_(mesh), closure_(closure), force_(force)
     {}
 
     label endOfU() const { return 3*mesh_.nCells(); }

@@ -41,7 +41,7 @@ void solverSST::validate()
     liveSST::validate();
     if (const dictionary* wanted = RASDict_.findDict("steering"))
     {
-        steering_ = std::make_shared<steering>(mesh_, *wanted, closure, stress);
+        steering_ = std::make_shared<steering>(mesh_, *wanted, closure, force);
     }
 }
 

@@ -24,13 +24,13 @@ void changeToNext(const fvMesh& mesh, const word& name)
 
 steering::steering
 (
-    const fvMesh& mesh, const dictionary& dict, liveClosure& closure, const symmTensorField& stress
+    const fvMesh& mesh, const dictionary& dict, liveClosure& closure, const vectorField& force
 )
 :
     mesh_(mesh),
     closure_(closure),
     nextCoefficients_(dict.lookupOrDefault("closure", scalarList())),
-    flow_(mesh, closure, stress),
+    flow_(mesh, closure, force),
     defectCorrection_(dict.get<bool>("origin")),
     mixed_(dict.get<bool>("mixed")),
     ramp_(dict.parent().get<label>("rampIterations")),

@@ -49,7 +49,7 @@ public:
 
     steering
     (
-        const fvMesh& mesh, const dictionary& dict, liveClosure& closure, const symmTensorField& stress
+        const fvMesh& mesh, const dictionary& dict, liveClosure& closure, const vectorField& force
     );
 
     void afterIteration();
