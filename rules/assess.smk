@@ -79,6 +79,7 @@ rule tables:
         },
     log:
         "results/logs/tables/{study}.log",
+    priority: 1
     localrule: True
     threads: 1
     resources:

@@ -81,20 +81,26 @@ def scale_lines(survey: Survey, profiles: Sequence[Profile] = ()) -> str:
     return _table(**rows)
 
 
-def result_lines(out: Path) -> str:
-    """From the tables, so that the terminal and the report agree."""
-    (trust,), (novelty,) = _rows(out, "trust"), _rows(out, "novelty")
-    answers = [Answer.of(row, trust) for row in _rows(out, "answers")]
+def answer_lines(study: Path, out: Path) -> str:
+    """From a study's tables, so that the terminal and the report agree. They will be in `out`."""
+    (trust,), (novelty,) = _rows(study, "trust"), _rows(study, "novelty")
+    answers = [Answer.of(row, trust) for row in _rows(study, "answers")]
     rest = _table(
         Trust=textwrap.fill(trust["sentence"], _WIDTH - _LABEL),
         Members=textwrap.fill(members_text(trust), _WIDTH - _LABEL),
         Novelty=f"{float(novelty['new']):.0f}% of the corrected cells are unlike the model's "
         "training data",
+    )
+    tables = [_answer_table(answers), *_monitor_table(study, out), *_score_table(study)]
+    return "\n\n".join([*tables, rest])
+
+
+def file_lines(out: Path) -> str:
+    return _table(
         Report=str(out / "report.html"),
         ParaView=str(next(out.glob("*.foam"))),
         **({"Model": str(model)} if (model := out / "model.npz").exists() else {}),
     )
-    return "\n\n".join([_answer_table(answers), *_monitor_table(out), *_score_table(out), rest])
 
 
 def decision_lines(out: Path) -> str:
@@ -132,8 +138,8 @@ def _answer_table(answers: list[Answer]) -> str:
     return _aligned([list(row) for row in zip(*shown, strict=True)])
 
 
-def _monitor_table(out: Path) -> Iterator[str]:
-    monitors, rows = _rows(out, "monitors"), [["Your monitors", "SST", "Corrected", "One sigma"]]
+def _monitor_table(study: Path, out: Path) -> Iterator[str]:
+    monitors, rows = _rows(study, "monitors"), [["Your monitors", "SST", "Corrected", "One sigma"]]
     for row in monitors[:_MOST_MONITORS]:
         numbers = {key: float(row[key]) for key in ("baseline", "mean", "sigma")}
         baseline, mean, sigma = (format(each, number_form(numbers)) for each in numbers.values())

@@ -164,7 +164,10 @@ def _export_options(parser: argparse.ArgumentParser) -> None:
 def _run(command: str, **options: Any) -> int:
     """Each command imports its own code, so that --help and a mistyped option answer at once."""
     if command in get_args(StudyKind):
-        _study(command, **options)
+        from eddyband.dag.job_server import job_server
+
+        with job_server():  # first, so that its imports and ours run side by side
+            _study(command, **options)
     elif command == "template":
         from eddyband.cli.template import write_template
 

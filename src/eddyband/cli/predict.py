@@ -8,7 +8,7 @@ from typing import Any
 from eddyband import paths
 from eddyband.api.corrections import load_model
 from eddyband.api.ensemble import Ensemble
-from eddyband.cli.lines import case_lines, decision_lines, result_lines, scale_lines
+from eddyband.cli.lines import answer_lines, case_lines, decision_lines, file_lines, scale_lines
 from eddyband.cli.out_folder import OutFolder
 from eddyband.cli.progress import Display
 from eddyband.cli.request import FLOW, STUDY, Request, suits_newton
@@ -45,7 +45,7 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
     library_path()  # the first use compiles it
 
     folder = paths.ENSEMBLE.format(flow=FLOW, setting=request.setting)
-    ensemble = Ensemble(out.work / folder)
+    ensemble, results = Ensemble(out.work / folder), out.work / paths.STUDY.format(study=STUDY)
     with out.claimed():
         study = request.study(request.flow["title"], [FLOW], kind=kind)
         out.configure(
@@ -56,7 +56,11 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
             if rule in _AFTER_BASELINE:
                 after_baseline()
 
-        display = Display(ensemble.folder, request.size(case["planar"]), before)
+        def after(rule: str) -> None:
+            if rule == "tables" and kind == "predict":  # the figures are still being drawn
+                answer()
+
+        display = Display(ensemble.folder, request.size(case["planar"]), before, after)
 
         # Notices are kept with the results, so that a resumed run shows them too.
         for notice in case["notices"]:
@@ -74,18 +78,23 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
                 display.note(notice)
             print(scale_lines(survey, measured.profiles))
 
+        @cache
+        def answer() -> None:
+            after_baseline()
+            reference = out.work / paths.REFERENCE.format(flow=FLOW)
+            of_reference = Reference.load(reference).notices if request.reference else ()
+            for notice in (*of_reference, *ensemble.prediction.notices):
+                display.note(notice)
+            if kind == "assimilate":
+                print(f"\n{decision_lines(results)}")
+            print(f"\n{answer_lines(results, request.out)}")
+
         with display.running():
             run_workflow(out.work, [STUDY], request.cores, display)
-        after_baseline()
-        reference = out.work / paths.REFERENCE.format(flow=FLOW)
-        of_reference = Reference.load(reference).notices if request.reference else ()
-        for notice in (*of_reference, *ensemble.prediction.notices):
-            display.note(notice)
+        answer()
         setting = taught(request.setting, STUDY) if kind == "assimilate" else request.setting
         out.publish({"": results_of(out, STUDY, FLOW, setting)})
-    if kind == "assimilate":
-        print(f"\n{decision_lines(request.out)}")
-    print(f"\n{result_lines(request.out)}")
+    print(file_lines(request.out))
 
 
 def results_of(out: OutFolder, study: str, flow: str, setting: str) -> list[Path]:

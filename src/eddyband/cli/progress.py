@@ -66,9 +66,16 @@ class Countdown:
 class Display:
     """A live status line on a terminal, and plain lines in a pipe or a log."""
 
-    def __init__(self, ensemble: Path, members: int, before: Callable[[str], None]) -> None:
-        """`before` is called with the rule of each job that starts."""
-        self._ensemble, self._members, self._before = ensemble, members, before
+    def __init__(
+        self,
+        ensemble: Path,
+        members: int,
+        before: Callable[[str], None],
+        after: Callable[[str], None],
+    ) -> None:
+        """`before` and `after` are called with the rule of each job that starts and finishes."""
+        self._ensemble, self._members = ensemble, members
+        self._before, self._after = before, after
         self._console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
         self._status = self._console.status("Planning")
         self._countdown: Countdown | None = None
@@ -116,6 +123,9 @@ class Display:
             self._countdown = Countdown(self._ensemble, self._members, since=since)
         self._show(step)
 
+    def finished(self, rule: str) -> None:
+        self._after(rule)
+
     def _look(self) -> None:
         """Show the members done, and the iteration and residual that the rule has last logged."""
         if not (rule := self._rule):
@@ -150,6 +160,9 @@ class Lines:
     def job(self, rule: str, flow: str) -> None:
         if rule in _STEPS and flow in self._titles:
             self._show(f"{self._titles[flow]}: {_STEPS[rule]}")
+
+    def finished(self, rule: str) -> None:
+        pass
 
     def note(self, text: str, job: Sequence[str] = ()) -> None:
         title = next((f" ({self._titles[word]})" for word in job[1:] if word in self._titles), "")

@@ -27,6 +27,7 @@ FEATURES = (
 )
 
 _LIMITS = np.array([1.5, 1.0, 0.8, 1.0])
+_BATCH = 256
 _KAPPA, _STRESS_RATIO = 0.41, 0.3
 
 
@@ -102,11 +103,20 @@ def features(c: Cells) -> Floats:
 
 def basis(inputs: Floats, centres: Floats, radii: Floats) -> Floats:
     """(n, 1 + m): one, and the height of each kernel at the features (n, 12)."""
-    columns = [np.ones(len(inputs))]
-    for centre, radius in zip(centres, radii, strict=True):
-        distance2 = np.sum(((inputs - centre) / radius) ** 2, axis=1)
-        columns.append(np.maximum(1 - distance2, 0) ** 3)
-    return np.column_stack(columns)
+    # As products of matrices, which are far faster than differences.
+    weights = radii**-2.0
+    inside = np.ones((len(inputs), 1 + len(centres)))
+    inside[:, 1:] += inputs @ (2 * centres * weights).T - inputs**2 @ weights.T
+    inside[:, 1:] -= np.sum(centres**2 * weights, axis=1)
+    np.maximum(inside, 0, out=inside)
+    return inside * inside * inside
+
+
+def kernel_sums(inputs: Floats, coefficients: Coefficients, weights: Floats) -> Floats:
+    """`basis` times `weights` (1 + m, d), in batches of cells that fit in the processor's cache."""
+    batches = np.array_split(inputs, 1 + len(inputs) // _BATCH)
+    kernels = coefficients.centres, coefficients.radii
+    return np.concatenate([basis(batch, *kernels) @ weights for batch in batches])
 
 
 def outputs(c: Cells, coefficients: Coefficients) -> Floats:
@@ -118,7 +128,7 @@ def outputs(c: Cells, coefficients: Coefficients) -> Floats:
 
 
 def raw_outputs(c: Cells, coefficients: Coefficients) -> Floats:
-    return basis(features(c), coefficients.centres, coefficients.radii) @ coefficients.weights
+    return kernel_sums(features(c), coefficients, coefficients.weights)
 
 
 def output_slopes(c: Cells, coefficients: Coefficients) -> Floats:

@@ -5,21 +5,24 @@ Comments, docstrings and layout are no code.
 
 import ast
 import hashlib
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
+from eddyband.foam.cache import cache_root
 from eddyband.foam.cpp_text import without_comments
 from eddyband.paths import PACKAGE
 
 # Plumbing decides where results go and whether a job can start, never what the results are.
 # Config defaults reach a rule through its params.
 _PLUMBING = re.compile(
-    r"(config|dag)/|(atomic|errors|paths|record|sources/download"
+    r"(config|dag)/|(atomic|errors|paths|processes|record|sources/download"
     r"|foam/(cache|cpp_text|headers|install|mpi|runtime|toolchain))\.py"
 )
 #: All of OpenFOAM is reached through these: its library, and its programs.
@@ -66,13 +69,34 @@ def _read(path: Path) -> _Source:
     if path.suffix != ".py":
         return _Source(_checksum(content))
 
-    imports: list[ast.Import | ast.ImportFrom] = []
-    outline = _outline(ast.parse(content, path), imports)
-    found = {file for statement in imports for file in _imported(statement, path)}
+    checksum, *modules = _parsed(path, content)
+    found = {file for module in modules for file in _loaded_with(module)}
     for pattern in _ASSETS.findall(content.decode()):
         found.update(filter(Path.is_file, path.parent.glob(pattern)))
-    needs = (file for file in found if not _PLUMBING.match(_name(file)))
-    return _Source(_checksum(repr(outline).encode()), tuple(needs))
+    return _Source(checksum, tuple(file for file in found if not _PLUMBING.match(_name(file))))
+
+
+def _parsed(path: Path, content: bytes) -> list[str]:
+    """The checksum of a file's outline, and the names that it imports.
+
+    Parsing the package takes longer than all other planning, so the user's cache keeps them.
+    """
+    kept = cache_root() / "outlines" / _checksum(_own_code() + bytes(path) + content)
+    with suppress(OSError, ValueError):
+        return list(json.loads(kept.read_bytes()))
+    imports: list[ast.Import | ast.ImportFrom] = []
+    outline = _outline(ast.parse(content, path), imports)
+    parsed = [_checksum(repr(outline).encode())]
+    parsed += [name for statement in imports for name in _imported(statement, path)]
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(parsed))
+    return parsed
+
+
+@cache
+def _own_code() -> bytes:
+    return Path(__file__).read_bytes()
 
 
 def _outline(node: Any, imports: list[ast.Import | ast.ImportFrom]) -> Any:
@@ -96,18 +120,21 @@ def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def _imported(statement: ast.Import | ast.ImportFrom, importer: Path) -> Iterator[Path]:
-    """The package files that a statement loads."""
+def _imported(statement: ast.Import | ast.ImportFrom, importer: Path) -> list[str]:
     names = [alias.name for alias in statement.names]
-    if isinstance(statement, ast.ImportFrom):
-        module = "." * statement.level + (statement.module or "")
-        if statement.level:
-            module = resolve_name(module, ".".join(importer.relative_to(PACKAGE.parent).parts[:-1]))
-        names = [f"{module}.{name}" for name in names]
-    for name in names:
-        while name.startswith(f"{PACKAGE.name}."):  # with the packages above it
-            yield from _module_files(name)
-            name = name.rpartition(".")[0]
+    if isinstance(statement, ast.Import):
+        return names
+    module = "." * statement.level + (statement.module or "")
+    if statement.level:
+        module = resolve_name(module, ".".join(importer.relative_to(PACKAGE.parent).parts[:-1]))
+    return [f"{module}.{name}" for name in names]
+
+
+def _loaded_with(name: str) -> Iterator[Path]:
+    """The package's files for a name, and for the packages above it."""
+    while name.startswith(f"{PACKAGE.name}."):
+        yield from _module_files(name)
+        name = name.rpartition(".")[0]
 
 
 @cache

@@ -5,14 +5,15 @@ import logging
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from eddyband.dag.interpreter import collect_as_usual, collect_less_garbage
+from eddyband.dag.messages import Message, tell
 from eddyband.dag.provenance import job_provenance
 from eddyband.errors import EddybandError
 from eddyband.foam.mpi import ONE_RANK, Ranks
@@ -31,7 +32,10 @@ def job(script_globals: dict[str, Any]) -> Iterator[Any]:
     collect_as_usual()
     smk = script_globals["snakemake"]
     terminal = os.fdopen(os.dup(2), "w", buffering=1)
-    name = " ".join([smk.rule, *smk.wildcards])
+
+    def say(kind: Any, text: str) -> None:
+        tell(Message(kind, text, smk.rule, dict(smk.wildcards.items())), terminal)
+
     try:
         Path(smk.log[0]).write_bytes(b"")
         with Path(smk.log[0]).open("a") as log:  # OpenFOAM's programs append to it too
@@ -39,14 +43,14 @@ def job(script_globals: dict[str, Any]) -> Iterator[Any]:
             os.dup2(log.fileno(), 2)
         logging.basicConfig(format="%(asctime)s %(message)s")
         logging.getLogger("eddyband").setLevel(logging.INFO)
-        logging.getLogger("eddyband").addHandler(_to_terminal(terminal, name))
+        logging.getLogger("eddyband").addHandler(_ToUser(say))
         PROVENANCE.set(job_provenance(smk))
         with threadpool_limits(smk.threads if job_ranks(smk).count == 1 else 1):
             yield smk
     except Exception as error:
         with suppress(OSError):
             traceback.print_exc()
-        print(f"\nError ({name}): {_explain(error, smk.log[0])}\n", file=terminal)
+        say("Error", _explain(error, smk.log[0]))
         sys.exit(1)
 
 
@@ -70,16 +74,13 @@ def job_ranks(smk: Any) -> Ranks:
     return Ranks(smk.resources.get("tasks") or 1, launcher) if launcher else ONE_RANK
 
 
-def _to_terminal(terminal: TextIO, name: str) -> logging.Handler:
-    def headed(record: logging.LogRecord) -> bool:
-        record.heading = f"{'Progress' if record.levelno == PROGRESS else 'Note'} ({name})"
-        return True
+class _ToUser(logging.Handler):
+    def __init__(self, say: Callable[[str, str], None]) -> None:
+        super().__init__(PROGRESS)
+        self._say = say
 
-    handler = logging.StreamHandler(terminal)
-    handler.setLevel(PROGRESS)
-    handler.addFilter(headed)
-    handler.setFormatter(logging.Formatter("%(heading)s: %(message)s"))
-    return handler
+    def emit(self, record: logging.LogRecord) -> None:
+        self._say("Progress" if record.levelno == PROGRESS else "Note", record.getMessage())
 
 
 def _explain(error: Exception, log: str) -> str:

@@ -14,6 +14,7 @@ from eddyband.dag.fingerprint import needs_library, needs_openfoam
 from eddyband.dag.forecast import forecast
 from eddyband.dag.interpreter import collect_less_garbage, plain_interpreter
 from eddyband.dag.machine import memory_for_jobs
+from eddyband.dag.messages import Message, tell
 from eddyband.dag.old_folder import use_installed_rules
 from eddyband.dag.provenance import VERSION_VARIABLE, code_version
 from eddyband.dag.ranks import Machine
@@ -92,7 +93,7 @@ def print_forecast(
 ) -> None:
     planned = [(rule, of) for rule, of, _ in workarounds.planned_jobs(workflow) or ()]
     if text := forecast(planned, stated_cells, jobs, machine_of(workflow)):
-        print(f"Note: {text}", file=sys.stderr)
+        tell(Message("Note", text))
 
 
 def name_reports(workflow: Any, studies: Iterable[str]) -> None:

@@ -19,7 +19,8 @@ from eddyband.ensemble.group_file import GroupState, tail_checksum
 from eddyband.errors import EddybandError
 from eddyband.fields import Correction
 from eddyband.foam.session import OpenFoamError
-from eddyband.foam.tools import die_with_parent, log_tail, raise_if_stopped
+from eddyband.foam.tools import log_tail, raise_if_stopped
+from eddyband.processes import die_with_parent
 from eddyband.paths import member_file
 from eddyband.record import UnreadableRecordError
 from eddyband.solve.member import Member

@@ -25,7 +25,7 @@ from eddyband.foam.cpp_text import without_comments
 from eddyband.foam.headers import headers, include_folders
 from eddyband.foam.install import OpenFoam, find_openfoam
 from eddyband.foam.toolchain import Toolchain, find_toolchain, library_folders
-from eddyband.foam.tools import die_with_parent
+from eddyband.processes import die_with_parent
 
 #: The turbulence model of the frozen corrections alone, which an exported case loads.
 CLOSURE = Path(__file__).with_name("cpp") / "closure"

@@ -1,5 +1,6 @@
 """The user's cache of what is built for each OpenFOAM.
 
+<cache>/outlines/               of Python files, by their content: see dag/fingerprint.py
 <cache>/openfoam-<version>-<installation>/
     include/                    headers, for Debian's package only
     objects/<unit>-<hash>.o     so that an edit recompiles only the units that see it
@@ -19,17 +20,20 @@ from eddyband.errors import EddybandError
 from eddyband.foam.install import DEBIAN, OpenFoam
 
 
+def cache_root() -> Path:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
+    return Path(os.environ.get("EDDYBAND_CACHE") or user_cache / "eddyband").expanduser().resolve()
+
+
 def cache_folder(foam: OpenFoam) -> Path:
     """Where all that is built for this installation goes."""
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
-    cache = Path(os.environ.get("EDDYBAND_CACHE") or user_cache / "eddyband")
     options = "" if foam.root == DEBIAN else foam.environment.get("WM_OPTIONS", "")
     # A patch or a rebuild need not change the version, but it changes the programs.
     program = Path(foam.program("simpleFoam") or "").read_bytes()
     build = hashlib.sha256(program).hexdigest()
     identity = (str(foam.root), foam.release, build, options, platform.machine())
     installation = hashlib.sha256(repr(identity).encode()).hexdigest()[:8]
-    return cache.expanduser().resolve() / f"openfoam-{foam.version}-{installation}"
+    return cache_root() / f"openfoam-{foam.version}-{installation}"
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Run OpenFOAM's programs."""
 
-import ctypes
 import os
 import re
 import signal
@@ -14,9 +13,8 @@ from pathlib import Path
 from eddyband.errors import EddybandError
 from eddyband.foam.install import find_openfoam
 from eddyband.foam.mpi import ONE_RANK, Ranks
+from eddyband.processes import die_with_parent
 
-_PR_SET_PDEATHSIG = 1  # linux/prctl.h
-_PRCTL = ctypes.CDLL(None).prctl  # looked up now: after a fork the loader's lock may be held
 _PLAIN = re.compile(r"[\w/.+@-]+", re.ASCII)
 _FATAL = re.compile(
     r"--> FOAM FATAL (?:IO )?ERROR ?:?(.*?)(?:^\s*From |^FOAM (?:exiting|aborting)|\Z)",
@@ -28,16 +26,6 @@ _SHORTAGE = re.compile(r"std::bad_alloc|Cannot allocate memory|No space left|Dis
 _CRASHES = {-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, -signal.SIGBUS, -signal.SIGILL}
 _LOG_TAIL = 100_000  # bytes searched for the fatal message, which may list hundreds of types
 _QUOTED_LINES = 12
-
-
-def die_with_parent(parent: int | None = None, by: signal.Signals = signal.SIGKILL) -> None:
-    """Call first in a child process: the kernel then kills it when its parent ends, in any way.
-
-    Given the parent's pid, this also covers a parent that ended just before the call.
-    """
-    _PRCTL(_PR_SET_PDEATHSIG, ctypes.c_ulong(by))
-    if parent is not None and os.getppid() != parent:
-        os._exit(1)
 
 
 @contextmanager

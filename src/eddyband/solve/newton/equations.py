@@ -1,6 +1,8 @@
 """The steady equations of a case as a function of one array, for Newton's method."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -111,6 +113,15 @@ class Equations:
         if self._closed:  # continuity holds in the last cell once it does in all others
             out[0, P] = iterate.x[0, P]
         return out
+
+    @contextmanager
+    def probing(self) -> Iterator[None]:
+        """For residuals that differ from the last one in a few cells' x alone. They are quicker."""
+        self.session["probing"] = 1.0
+        try:
+            yield
+        finally:
+            self.session["probing"] = 0.0
 
     @property
     def has_smooth_form(self) -> bool:

@@ -56,9 +56,9 @@ class Jacobian:
         count = self.colours.max() + 1
         differences = np.empty((count, equations.block, *x.shape), np.float32)
         probe = at.copy()
-        for colour in range(count):
-            cells = np.flatnonzero(self.colours == colour)
-            for unknown in range(equations.block):
+        with equations.probing():
+            for colour, unknown in np.ndindex(count, equations.block):
+                cells = np.flatnonzero(self.colours == colour)
                 probe.x[cells, unknown] += sizes[cells, unknown] * self.scales[cells, unknown]
                 change = equations.residual(probe, operation=operation)
                 np.subtract(change, base, out=differences[colour, unknown], casting="same_kind")

@@ -4,6 +4,8 @@
 #include "extrapolatedCalculatedFvPatchFields.H"
 #include "wallFvPatch.H"
 
+#include <algorithm>
+
 namespace Foam
 {
 
@@ -31,6 +33,13 @@ GeometricField<Type, fvPatchField, volMesh> readOrZero
         mesh,
         dimensioned<Type>(dimensions, Zero)
     );
+}
+
+template<class Type>
+bool isZero(const Field<Type>& values)
+{
+    const auto differs = [](const Type& value) { return magSqr(value) != 0; };
+    return !returnReduce(std::any_of(values.begin(), values.end(), differs), orOp<bool>());
 }
 
 // A source whose negative part is implicit, so that it cannot make the field negative.
@@ -88,17 +97,19 @@ tmp<volScalarField::Internal> eddybandSST::extraProduction() const
 
 tmp<fvScalarMatrix> eddybandSST::kSource() const
 {
+    if (isZero(kDeficit) && isZero(bDelta)) return Stock::kSource();
     return safeSource(extraProduction(), k_);
 }
 
 
 tmp<fvScalarMatrix> eddybandSST::Qsas
 (
-    const volScalarField::Internal&,
+    const volScalarField::Internal& S2,
     const volScalarField::Internal& gamma,
-    const volScalarField::Internal&
+    const volScalarField::Internal& beta
 ) const
 {
+    if (isZero(kDeficit) && isZero(bDelta)) return Stock::Qsas(S2, gamma, beta);
     const dimensionedScalar tiny("tiny", nut_.dimensions(), scalar(tinyNut));
     return safeSource(gamma*extraProduction()/(nut_() + tiny), omega_);
 }
@@ -137,6 +148,7 @@ tmp<volVectorField> eddybandSST::stressCorrection() const
 
 tmp<fvVectorMatrix> eddybandSST::divDevRhoReff(volVectorField& U) const
 {
+    if (isZero(bDelta)) return Stock::divDevRhoReff(U);
     return Stock::divDevRhoReff(U) + stressCorrection();
 }
 

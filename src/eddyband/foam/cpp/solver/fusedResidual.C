@@ -86,6 +86,7 @@ fusedResidual::fusedResidual(const fvMesh& mesh, solverSST& model)
     for (auto* list : {&values_, &highest_, &lowest_, &limiters_}) list->resize(nodes);
     for (auto* list : {&plain_, &limited_}) list->resize(nodes);
     closures_.resize(nodes);
+    seen_.resize(mesh.nCells());
     balances_.resize(nodes);
     flux_.resize(faces_.size());
     linearisations_.resize(faces_.size());
@@ -205,7 +206,24 @@ void fusedResidual::limit()
 }
 
 
-void fusedResidual::close()
+inline bool fusedResidual::hasChanged(label cell)
+{
+    closureInputs now;
+    scalar* next = now.data();
+    for (int n : {u, v, k, omega})
+    {
+        *next++ = values_[cell][n];
+        *next++ = gradient(cell, n).x();
+        *next++ = gradient(cell, n).y();
+    }
+    if (now == seen_[cell]) return false;
+    seen_[cell] = now;
+    return true;
+}
+
+
+// One colour of a Jacobian leaves three cells in four as they were.
+void fusedResidual::close(bool probing)
 {
     const auto blend = [&](label node, scalar y)
     {
@@ -245,6 +263,8 @@ void fusedResidual::close()
     if (live.active()) model_.stress.setSize(U_.size());
     forAll(U_, i)
     {
+        closures_[i].HbyA = inPlane(U_[i]) + rAU_[i]*gradient(i, p);
+        if (!hasChanged(i) && probing) continue;
         blend(i, y_[i]);
         if (live.active())
         {
@@ -255,7 +275,6 @@ void fusedResidual::close()
         }
         diffuse(closures_[i]);
         strain(i, extraStress(i));
-        closures_[i].HbyA = inPlane(U_[i]) + rAU_[i]*gradient(i, p);
     }
     forBoundary([&](label n, label i, const face& f)
     {
@@ -486,7 +505,7 @@ void fusedResidual::evaluate
     const auto wallG = model_.updateWalls(results["wallMismatch"]);
     gather();
     differentiate();
-    close();
+    close(results.at("probing")[0]);
     transport();
     weighFlux(results.at("nextRAU"));
     auto& boundaryFlux = phi.boundaryFieldRef();

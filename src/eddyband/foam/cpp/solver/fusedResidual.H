@@ -27,6 +27,8 @@ class fusedResidual
     typedef std::array<scalar, unknowns> values;
     typedef std::array<vector2D, unknowns> gradients;
 
+    typedef std::array<scalar, 12> closureInputs;
+
     // A node is a cell, or a ghost that holds the values beyond one boundary face.
     struct face
     {
@@ -73,6 +75,7 @@ class fusedResidual
     std::vector<balance> balances_;
     std::vector<scalar> flux_;
     std::vector<linearisation> linearisations_;
+    std::vector<closureInputs> seen_;  // by each cell's closure, when that was last evaluated
 
     vector2D inPlane(const vector& a) const { return vector2D(a[axes_[0]], a[axes_[1]]); }
 
@@ -109,7 +112,8 @@ class fusedResidual
     void gather();
     void differentiate();
     void limit();
-    void close();
+    bool hasChanged(label cell);
+    void close(bool probing);
     scalar limiter(const face& f, scalar phi, int first, int last) const;
     scalar convect(const face& f, scalar phi, int first, int last, values& carried) const;
     void convectScalar(const face& f, scalar phi, int n, values& carried);
@@ -124,6 +128,7 @@ public:
     // Fills the same results as steadyFlow::residuals(), whose boundaries must be up to date.
     // Of `phi`, it sets the boundary values alone. `smooth` is for finite differences about the
     // last evaluation without it: the value is the same there, but no limiter switches.
+    // If results["probing"] is set, nothing but U, p, k and omega has changed since the last one.
     void evaluate(std::map<std::string, scalarField>& results, surfaceScalarField& phi, bool smooth);
 
     bool hasLimiters() const;

@@ -27,6 +27,7 @@ steadyFlow::steadyFlow(const fileName& root, const fileName& name)
     keep("needsReference", scalarField(1, p_.needReference()));
     keep("solved", vectorField(1, vector(mesh_.solutionD())));
     keep("tau", symmTensorField(mesh_.nCells(), Zero));
+    keep("probing", scalarField(1, Zero));
     keep("floors", scalarList({model_.kMin().value(), model_.omegaMin().value()}));
     keepBoundaries("boundaries");
 }
