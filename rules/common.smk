@@ -66,6 +66,7 @@ def keys(section, *names):
 SOLVE_KEYS = keys(CONFIG.convergence, "tolerance", "simple_tolerance", "simple_iterations")
 SOLVE_KEYS |= keys(CONFIG.convergence, "member_error", "member_error_3d")
 SOLVE_KEYS |= keys(CONFIG.convergence, "settling", "settling_share")
+DESIGN_KEYS = SOLVE_KEYS | keys(CONFIG.convergence, "design_error", "averaging_iterations")
 
 
 def flow_rate_reference(wildcards):
@@ -148,6 +149,15 @@ def solver_ranks(wildcards):
     of_members = wildcards.get("last")
     solves = math.ceil(ensemble_size(wildcards) / group_size(wildcards)) if of_members else 1
     return solver_jobs(wildcards).ranks(wildcards.flow, solves, machine())
+
+
+def design_processes(wildcards):
+    """Two, if a core and the memory would be idle otherwise."""
+    live, on = live_settings(CONFIG), machine()
+    flows = {flow for of in CONFIG.studies.values() for flow, setting in of.pairs if setting in live}
+    if not on or solver_ranks(wildcards) > 1 or on.cores < 2 * len(flows):
+        return 1
+    return on.at_once(2, solver_memory(wildcards, 1) + design_memory(wildcards, 1))
 
 
 def if_parallel(resource):

@@ -44,7 +44,7 @@ rule live_centre:
         code=code("live_centre"),
         gain=lambda w: CONFIG.settings[w.setting].gain,
         solver=CONFIG.solver,
-        convergence=SOLVE_KEYS,
+        convergence=DESIGN_KEYS,
     script:
         "../scripts/live_centre.py"
 
@@ -65,16 +65,17 @@ rule live_design:
     wildcard_constraints:
         setting=LIVE_SETTINGS,
     priority: 1
-    threads: solver_ranks
+    threads: lambda w: solver_ranks(w) * design_processes(w)
     resources:
         **MPI,
-        mem_mb=lambda w, attempt: solver_memory(w, attempt) + design_memory(w, attempt),
+        mem_mb=lambda w, attempt: design_processes(w)
+        * (solver_memory(w, attempt) + design_memory(w, attempt)),
         runtime=lambda w, attempt: DESIGNED_SOLVES * solver_runtime(w, attempt) // 4,
     params:
         code=code("live_design"),
         gain=lambda w: CONFIG.settings[w.setting].gain,
         solver=CONFIG.solver,
-        convergence=SOLVE_KEYS,
+        convergence=DESIGN_KEYS,
     script:
         "../scripts/live_design.py"
 

@@ -17,7 +17,7 @@ from eddyband.assess.results import FlowResults
 from eddyband.assess.rows import write_table
 from eddyband.assess.study import EnsemblePlan, FlowPlan
 from eddyband.assess.tables import study_tables
-from eddyband.cli.lines import result_lines, scale_lines
+from eddyband.cli.lines import answer_lines, scale_lines
 from eddyband.cli.request import Request
 from eddyband.config.keys import Flow
 from eddyband.ensemble.statistics import ensemble_statistics
@@ -89,8 +89,7 @@ def test_each_kind_of_flow_gets_its_answers_its_warning_and_its_figures(solved, 
     plan, (first, harm, figures) = plan_of(solved(name), tmp_path), EXPECTED[name]
     for table, frame in study_tables([plan]).items():
         write_table(frame, tmp_path / f"tables/{table}.csv")
-    (tmp_path / "case.foam").touch()
-    printed = result_lines(tmp_path)
+    printed = answer_lines(tmp_path, tmp_path)
     assert printed.splitlines()[1].startswith(first)
     assert "members' spread, not calibrated" in printed.splitlines()[1]
     assert "Rely on the SST values" in printed

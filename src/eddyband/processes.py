@@ -7,7 +7,6 @@ import signal
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
@@ -29,10 +28,10 @@ def die_with_parent(parent: int | None = None, by: signal.Signals = signal.SIGKI
 
 
 @contextmanager
-def forked(task: Callable[[], _Result], meanwhile: bool = True) -> Iterator[Callable[[], _Result]]:
+def forked(task: Callable[[], _Result]) -> Iterator[Callable[[], _Result]]:
     """Run a task in a fork, which begins with all that this process has in memory.
 
-    Yields a function that waits for its result. Unless `meanwhile`, the block waits for it too.
+    Yields a function that waits for its result.
     """
     receiver, sender = multiprocessing.Pipe(duplex=False)
     arguments = (task, sender, os.getpid())
@@ -40,7 +39,6 @@ def forked(task: Callable[[], _Result], meanwhile: bool = True) -> Iterator[Call
     fork.start()
     sender.close()
 
-    @cache
     def result() -> _Result:
         try:
             answer: _Result | BaseException = receiver.recv()
@@ -54,8 +52,6 @@ def forked(task: Callable[[], _Result], meanwhile: bool = True) -> Iterator[Call
         return answer
 
     try:
-        if not meanwhile:
-            result()
         yield result
     finally:
         fork.kill()

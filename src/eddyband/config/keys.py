@@ -180,6 +180,10 @@ class Convergence(Keys):
     """A member also stops when its error is this fraction of its distance from the centre."""
     member_error_3d: Annotated[float, Field(ge=0, le=0.1)] = 0.05
     """The same on a mesh more than one cell thick, where each member is dear."""
+    design_error: Annotated[float, Field(ge=0, le=0.1)] = 0.03
+    """The same for a designed solve of a live model, on a mesh one cell thick."""
+    averaging_iterations: Annotated[int, Field(ge=0)] = 600
+    """The longest run by which a designed solve is averaged further, if its error is large."""
     simple_tolerance: PositiveFloat = 1e-7
     """`simple` stops when all of OpenFOAM's initial residuals are below this."""
     simple_iterations: Annotated[int, Field(ge=1)] = 10_000

@@ -175,7 +175,8 @@ def serve() -> None:
         server.socket = socket.socket(fileno=os.dup(0))
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         for done, module in enumerate(_MODULES, start=1):
-            importlib.import_module(module)
+            with suppress(Exception):  # the task that needs it will report that
+                importlib.import_module(module)
             gc.freeze()
             while done >= _TO_PLAN and select.select([server], [], [], 0)[0]:
                 server.handle_request()

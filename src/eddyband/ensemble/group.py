@@ -20,8 +20,8 @@ from eddyband.errors import EddybandError
 from eddyband.fields import Correction
 from eddyband.foam.session import OpenFoamError
 from eddyband.foam.tools import log_tail, raise_if_stopped
-from eddyband.processes import die_with_parent
 from eddyband.paths import member_file
+from eddyband.processes import die_with_parent
 from eddyband.record import UnreadableRecordError
 from eddyband.solve.member import Member
 

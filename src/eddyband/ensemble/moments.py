@@ -26,7 +26,8 @@ class Estimate:
     mean: float | None  #: None if fewer than two members have it
     std: float | None
     members: int  #: those that have it
-    error: float = 0.0  #: the part of `std` that is the error left in averaged members
+    #: What is left in averaged members. It is a part of `std`, unless the model is live.
+    error: float = 0.0
     #: The degrees of freedom of `std`. They are few if a few members make most of the spread.
     freedom: float | None = None
     # Only a live model gives the rest.

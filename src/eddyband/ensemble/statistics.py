@@ -29,7 +29,8 @@ _NAMED = 10  # failed members that a message lists; members.csv has all
 class Statistics(Record):
     """Mean and sample standard deviation over the members that count, component by component.
 
-    Those are the converged and the averaged ones. The error left in the latter is in the spread.
+    Those are the converged and the averaged ones. The error left in the latter is in the spread,
+    but a live model keeps it apart.
     """
 
     mean: FlowState

@@ -23,6 +23,8 @@ from eddyband.solve.solver import Outcome, Solve, Solver
 _CENTRE_MARGIN = 0.3
 _MEMBER = Budget(iterations=150, patience=20)
 _BORROWED = Budget(iterations=45, patience=8)  # a fresh Jacobian costs about a hundred
+# For a few members, each iteration bears more of the cost of reading the factors.
+_FEW, _OF_FEW = 8, (Budget(80, patience=10), Budget(25, patience=5))
 _DAMPED_CFL = 20.0  # of the shared Jacobian, for members that leave its reach
 _FAR = 0.01  # a member that stalls with such an error may be bound for another branch
 
@@ -48,6 +50,12 @@ def from_root(solve: Solve, root: Iterate) -> Outcome:
     return _outcome(solve, found)
 
 
+def goal_about(solver: Solver, baseline: FlowState, relative: float) -> Goal:
+    """That of a centre, which is also met at this fraction of its distance from the baseline."""
+    origin = _jacobian(solver).equations.unknowns(baseline)
+    return Goal(_CENTRE_MARGIN * solver.convergence.tolerance, centre=origin, relative=relative)
+
+
 class Chords:
     """Members that iterate from their centre on its Jacobian, as many at once as fit."""
 
@@ -65,13 +73,15 @@ class Chords:
         self.centre, self.origin = centre, self._jacobian.equations.begin(centre, mean)
         self._goal = Goal(keys.tolerance, centre=self.origin.x, relative=keys.member_error)
         self._batch = 1 if singly else batch_size(self._jacobian, solver.mem_mb)
+        is_few = len(indices) <= _FEW and bool(mean.live)
+        self._budget, self._borrowed = _OF_FEW if is_few else (_MEMBER, _BORROWED)
         #: Of each member that is not yet solved, the best point and the cost so far.
         self.stalled = {index: Progress(index, self.origin) for index in indices}
 
     def borrow(self) -> Iterator[Member]:
         """On the factors that another root has left behind, if there are any."""
         if self._jacobian.is_of_a_root and not self._jacobian.has_secants:
-            yield from self._converged("borrowed chord", self._chords(_BORROWED))
+            yield from self._converged("borrowed chord", self._chords(self._borrowed))
         for progress in self.stalled.values():
             progress.iterate, progress.errors = self.origin, []
 
@@ -115,7 +125,7 @@ class Chords:
             logging.getLogger(__name__).info("The shared Jacobian is singular at CFL %g.", cfl)
             return
         jacobian.is_of_a_root = cfl == np.inf
-        yield from self._chords(_MEMBER)
+        yield from self._chords(self._budget)
 
     def _chords(self, budget: Budget) -> Iterator[Progress]:
         jacobian, stalled = self._jacobian, self.stalled

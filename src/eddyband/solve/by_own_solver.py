@@ -26,6 +26,7 @@ from eddyband.text import listed
 
 ROUTE = "own solver"
 _USABLE = 0.02  # the error of a run that has not settled, up to which it counts, with that error
+_NEVER = 1e-12  # a tolerance
 _NOTICEABLE = 0.005
 _LEAP = b"The fields leap"
 
@@ -38,13 +39,26 @@ def settle(
     """With a `closure`, the `start` is a solution, and the change from it is what counts."""
     share = convergence.settling_share if closure else 0.0
     stop = Stop(convergence.simple_iterations, convergence.settling, share, leaps=True)
+    return _solved(on, start, closure, stop, _USABLE)
+
+
+def average(
+    on: Runner, start: Restart, closure: Coefficients, iterations: int
+) -> tuple[Member, FlowRecord | None]:
+    """The mean over the later iterations, of a solution that is known to swing."""
+    return _solved(on, start, closure, Stop(iterations, _NEVER), np.inf)
+
+
+def _solved(
+    on: Runner, start: Restart, closure: Coefficients | None, stop: Stop, usable: float
+) -> tuple[Member, FlowRecord | None]:
     began = time.time()
     try:
         record, restart = _run(on, start, closure, stop)
     except RunFailedError as error:
         return Member(-1, "failed", "own", 0, np.inf, time.time() - began, None, str(error)), None
     failed = Member(-1, "failed", "own", record.iterations, record.error, time.time() - began, None)
-    if not record.is_settled and record.error > _USABLE:
+    if not record.is_settled and record.error > usable:
         cause = f"its answers had not settled after {record.iterations} iterations; see {on.log}"
         return replace(failed, cause=cause), None
     about = on.setup.density or record.typical_density, on.setup.monitors
@@ -52,7 +66,8 @@ def settle(
     if windows := record.windows(*about):
         mean, scatter = _moments(windows)
         member = replace(member, status="averaged", uncertainty=scatter, swing=record.swing)
-        member = replace(member, state=mean if record.is_settled else windows[-1], windows=windows)
+        is_drifting = not record.is_settled and usable < np.inf
+        member = replace(member, state=windows[-1] if is_drifting else mean, windows=windows)
     return replace(member, restart=restart), record
 
 

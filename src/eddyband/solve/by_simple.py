@@ -44,10 +44,10 @@ GROWING = Outcome("growing", np.inf, cause="U grows without bound")
 
 
 def is_at_rest(solve: Solve, start: FlowState) -> bool:
-    """Whether SIMPLE hardly moves the start, as is usual for a case that its user has run."""
+    """Whether its own settings hardly move the start, as is usual for a case that has been run."""
     if not np.ptp(start.k):
         return False
-    state = solve.run_simple(start, Schedule(_LOOK)).state
+    state = replace(solve).run_simple(start, Schedule(_LOOK, settings="own")).state
     return state is not None and distance(start, state) < _AT_REST
 
 

@@ -19,9 +19,12 @@ _MIXED_STALL = 0.6  # Anderson's method does better than this, where it finds a 
 _SHORT_PATIENCE = 90  # iterations, where the flow is known to oscillate
 
 
-def plain(solve: Solve, start: FlowState, schedule: Schedule) -> Outcome:
-    """Until SIMPLE converges, or oscillates about a mean."""
-    schedule = replace(schedule, steering=_steering(solve, _ERROR, None))
+def plain(solve: Solve, start: FlowState, schedule: Schedule, patience: int = 0) -> Outcome:
+    """Until SIMPLE converges, or oscillates about a mean: if it is known to, after `patience`."""
+    steering = _steering(solve, _ERROR, None)
+    if patience:
+        steering = replace(steering, patience=patience, stall_ratio=0.0)
+    schedule = replace(schedule, steering=steering)
     run = solve.run_simple(start, schedule)
     for _ in range(_MOST_RUNS - 1):
         window = run.window

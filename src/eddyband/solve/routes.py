@@ -90,7 +90,7 @@ def member(solve: Solve, centre: Member, mean: Correction) -> Routes:
     """With SIMPLE, a member is solved as a change from its centre, on the centre's settings."""
     assert centre.state
     session, keys = solve.solver.session, solve.solver.convergence
-    first: Settings = "own" if centre.own_settings else "sturdy" if centre.sturdy else "usual"
+    first = _settings_of(centre)
     schedule = solve.schedule(first)
     error = keys.member_error if session.planar else keys.member_error_3d
     if centre.status == "converged" and (error or not session.planar):
@@ -102,6 +102,17 @@ def member(solve: Solve, centre: Member, mean: Correction) -> Routes:
     for settings in available_settings(session.case):
         if settings != first:
             yield from _simple_alone(solve, centre.state, settings, cold=False)
+
+
+def longer(solve: Solve, averaged: Member, iterations: int) -> Routes:
+    """A better mean of a flow that does not settle."""
+    assert averaged.state
+    schedule = solve.schedule(_settings_of(averaged))
+    yield "SIMPLE", by_steering.plain(solve, averaged.state, schedule, patience=iterations)
+
+
+def _settings_of(solved: Member) -> Settings:
+    return "own" if solved.own_settings else "sturdy" if solved.sturdy else "usual"
 
 
 def from_afar(solve: Solve, start: FlowState, cold: bool = False) -> Routes:

@@ -7,11 +7,12 @@ gain, so it may have a shift c_j along that curve, and the rest of it is linear:
 
 With a shift, a small mode can carry a member round a bend, or over a jump. That is right where
 the flow bends the curve, as by stall, and wrong where the closure does. So solves of all modes at
-once decide how much of the shifts to apply. With none, the modes' answers add.
+once decide how much of the shifts to apply. With none, the modes' answers add. A mode that is
+folded has no solve, and is its shift alone.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -61,6 +62,7 @@ class Design(Record):
     failed: tuple[DesignedSolve, ...] = ()
     noise: float = NOISE  #: of its solves, as a fraction of each answer
     prediction: Prediction | None = None  #: of the centre alone, so its sigmas are zero
+    folded: dict[str, float] = field(default_factory=dict)  #: shifts, by their modes' names
 
     @cached_property
     def curve(self) -> Curve:
@@ -79,6 +81,12 @@ class Design(Record):
         return np.array([self.coupling * solve.shift for solve in self.across])
 
     @property
+    def directions(self) -> Floats:
+        """(m, modes) one sigma of each small mode that is to be solved."""
+        is_solved = [mode.name not in self.folded for mode in self.model.modes]
+        return np.asarray(np.eye(len(is_solved))[is_solved][1:])
+
+    @property
     def failed_gains(self) -> list[float]:
         return [solve.gain for solve in self.failed if not solve.amplitudes[1:].any()]
 
@@ -92,7 +100,9 @@ class Design(Record):
 
     def positions(self, amplitudes: Floats) -> Floats:
         """(members,) on the gain's curve, of amplitudes (members, modes)."""
-        return np.asarray(amplitudes[:, :1].sum(axis=1) + self._across(amplitudes) @ self.shifts)
+        folded = amplitudes @ np.array([self.folded.get(m.name, 0.0) for m in self.model.modes])
+        solved = amplitudes[:, :1].sum(axis=1) + self._across(amplitudes) @ self.shifts
+        return np.asarray(solved + folded)
 
     def is_unreached(self, positions: Floats) -> Floats:
         """Whether each lies beyond the curve's end, and nearer to a solve that failed there."""
@@ -127,7 +137,7 @@ class Design(Record):
         return np.asarray(np.array([self.weights(each) for each in amplitudes]) @ self.values(read))
 
     def member(self, index: int, amplitudes: Floats) -> Member:
-        """It has the status, and the error, of the solve that it mostly rests on."""
+        """It has the status of the solve that it mostly rests on."""
         weights, solves = self.weights(amplitudes), (*self.along, *self.across)
         used = [solves[i].member for i in np.flatnonzero(weights)]
         weights = weights[weights != 0]
@@ -147,6 +157,7 @@ class Design(Record):
             fingerprint="",
             state=state,
             ended_with=ended_with,
+            uncertainty=None,
             windows=(),
             restart={},
         )

@@ -1,7 +1,7 @@
 """Choose the solves that stand for all members, each after seeing those before it."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,10 +19,15 @@ from eddyband.solve.member import Member
 
 #: Solves each set of amplitudes, from the solution of a neighbour.
 SolveFrom = Callable[[DesignedSolve, Sequence[Floats]], list[DesignedSolve]]
+#: Solves that need none of those beside them. It gives the design with these added.
+Task = Callable[[SolveFrom], Design]
+#: Does two tasks, perhaps side by side.
+Both = Callable[[Task, Task], tuple[Design, Design]]
 
 _TAIL, _WIDE, _NARROWEST = 1.0, 2.5, 1 / 16  # in sigmas of the gain's amplitude
 _TYPICAL = 0.8  # the mean size of a standard normal amplitude
-_LEAST_PUSH = 0.5  # the sum of the shifts, below which no solves are spent on their coupling
+_LEAST_PUSH = 0.5  # the sum of the shifts, below which their coupling hardly matters
+_LEAST_SHIFT = 0.1  # of a small mode that acts like the gain
 _CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _COUPLINGS = (0.0, 0.5, 1.0)
 _SHIFTS = np.linspace(-1.5, 1.5, 193)
@@ -41,7 +46,7 @@ class Effort:
     farthest: float  #: into a tail that bends
     # In sigmas of an answer. A jump of half a sigma looks like a bend of an eighth of that.
     bend: float
-    miss: float  #: of the check, beyond which the small modes get more solves
+    miss: float | None  #: of the check, beyond which the small modes get more solves
     most_added: int  #: solves along the gain
     #: Of the gain and of the small modes, in the solves that decide their coupling.
     corners: tuple[tuple[int, int], ...] = ()
@@ -49,68 +54,98 @@ class Effort:
 
 
 #: For Newton's method. Ten added solves pin down a jump, and the bends beside it.
-THOROUGH = Effort(1, 2, 3, bend=0.06, miss=0.2, most_added=10, corners=_CORNERS)
+THOROUGH = Effort(1, 2, 3, bend=0.1, miss=0.25, most_added=10, corners=_CORNERS)
 #: Where each solve is a good part of a cold one. Its step suits the mean of a parabola (1.25)
 #: and the sigma of a cubic (1.73).
 FRUGAL = Effort(1.5, 1.5, 3, bend=0.2, miss=0.5, most_added=3, noise=5e-3)
+#: In 3D, where most small modes are folded into the gain. It has no check.
+LEAN = Effort(1.5, 1.5, 1.5, bend=0.35, miss=None, most_added=1, noise=5e-3)
 
 
 def designed(
-    model: LiveModel, survey: Survey, centre: Member, solve: SolveFrom, effort: Effort = THOROUGH
+    model: LiveModel,
+    survey: Survey,
+    centre: Member,
+    solve: SolveFrom,
+    effort: Effort = THOROUGH,
+    both: Both | None = None,
+    folded: Mapping[str, float] = {},
 ) -> Design:
-    """Solves along the gain, one for each other mode and one to check them; more if needed."""
+    """Solves along the gain, one for each other mode and one to check them; more if needed.
+
+    The modes that are `folded` get none.
+    """
     origin = DesignedSolve(np.zeros(len(model.modes)), centre)
-    design = Design(model, (origin,), noise=effort.noise)
+    design = Design(model, (origin,), noise=effort.noise, folded=dict(folded))
     watched = design.watched(survey)
     if not model.modes:
         return design
-    design = _extended(design, solve, effort.step, effort.reach, (1, -1))
-    design = _refined(design, solve, watched, effort.bend, effort.most_added)
+
+    def joined(first: Task, second: Task) -> Design:
+        return _joined(*(both(first, second) if both else (first(solve), second(solve))))
+
+    # Less of the correction is the harder side, so the small modes go with the other.
+    design = joined(
+        lambda by: _extended(_begun(design, by, effort.step), by, effort.step, effort.reach, +1),
+        lambda by: _extended(design, by, effort.step, effort.reach, -1),
+    )
+    design = _shifted(_refined(design, solve, watched, effort.bend, effort.most_added))
+    if effort.miss is None:
+        return replace(design, coupling=1.0)
     added = [gain for gain in design.curve.nodes if gain % effort.step]
-    design = _with_small_modes(design, solve, +1)
-    likeliest = int(np.diff(ndtr(design.curve.nodes), append=-1).argmax())
-    between = float(design.curve.nodes[likeliest : likeliest + 2].mean())
-    design = _checked(design, solve, between, _sides_to_check(model))
+    design = _coupled(_checked(design, solve, *_first_check(design)), watched)
     misses = max(check_misses(design, watched).values(), default=np.inf) > effort.miss
-    if misses or len(design.across) < len(model.modes) - 1:
-        design = _with_small_modes(design, solve, -1)
-    if misses or design.jumps or (added and effort.corners):
-        design = _coupled(design, solve, watched, effort.corners)
+    if misses or len(design.across) < len(design.directions):
+        design = _shifted(_with(design, solve(design.centre, list(-design.directions))))
+    if (misses or design.jumps) and _acts_like_the_gain(design):
+        for gain, side in effort.corners:
+            design = _checked(design, solve, gain, side * np.sign(_pushes(design)))
+    design = _coupled(design, watched)
     # A tail that bends cannot be extrapolated, and coupled modes carry more members into it.
     width = design.positions(design.drawn).std()
     bent = {int(np.sign(gain)) for gain in added if abs(gain) > _TAIL}
-    if sides := (1, -1) if 2 * width > _WIDE else sorted(bent):
-        design = _extended(design, solve, effort.step, effort.farthest, sides)
+    for side in (1, -1) if 2 * width > _WIDE else sorted(bent):
+        design = _extended(design, solve, effort.step, effort.farthest, side)
         design = _refined(design, solve, watched, effort.bend, 0)
     return design
 
 
-def _sides_to_check(model: LiveModel) -> Floats:
-    """Those that were not solved, unless they add quadratic stress: a wide duct is slow with it."""
-    return np.array([1 if mode.weights[0, QUADRATIC] < 0 else -1 for mode in model.modes[1:]])
+def _with(design: Design, solves: Sequence[DesignedSolve]) -> Design:
+    """With more solves, each of one mode."""
+    solved = [each for each in solves if each.member.state]
+    along = [*design.along, *(each for each in solved if each.gain)]
+    return replace(
+        design,
+        along=tuple(sorted(along, key=lambda each: each.gain)),
+        across=(*design.across, *(each for each in solved if not each.gain)),
+        failed=(*design.failed, *(each for each in solves if not each.member.state)),
+    )
+
+
+def _joined(first: Design, second: Design) -> Design:
+    return _with(first, [each for each in second.solves if each.amplitudes.any()])
+
+
+def _begun(design: Design, solve: SolveFrom, step: float) -> Design:
+    """With the solves that start from the centre, and so share its Jacobian."""
+    gain = step * np.eye(len(design.model.modes))[0]
+    design = _with(design, solve(design.centre, [gain, *design.directions]))
+    return _on_the_gain(design, solve, step / 2) if len(design.along) == 1 else design
 
 
 def _on_the_gain(design: Design, solve: SolveFrom, gain: float) -> Design:
     """With one more solve, from its neighbour on the centre's side."""
     drawn = gain * np.eye(len(design.model.modes))[0]
-    (new,) = solve(design.start_for(drawn), [drawn])
-    if not new.member.state:
-        return replace(design, failed=(*design.failed, new))
-    return replace(design, along=tuple(sorted([*design.along, new], key=lambda each: each.gain)))
+    return _with(design, solve(design.start_for(drawn), [drawn]))
 
 
-def _extended(
-    design: Design, solve: SolveFrom, step: float, reach: float, sides: Sequence[int]
-) -> Design:
+def _extended(design: Design, solve: SolveFrom, step: float, reach: float, side: int) -> Design:
     """Outwards. After a failure, which is dear, one half step is the last."""
-    for side in sides:
-        end = -1 if side > 0 else 0
-        while abs(last := design.along[end].gain) < reach and not _has_failed(
-            design, last, side * step
-        ):
-            design = _on_the_gain(design, solve, last + side * step)
-            if design.along[end].gain == last:
-                design = _on_the_gain(design, solve, last + side * step / 2)
+    end, step = -1 if side > 0 else 0, side * step
+    while abs(last := design.along[end].gain) < reach and not _has_failed(design, last, step):
+        design = _on_the_gain(design, solve, last + step)
+        if design.along[end].gain == last:
+            design = _on_the_gain(design, solve, last + step / 2)
     return design
 
 
@@ -141,13 +176,9 @@ def _refined(design: Design, solve: SolveFrom, watched: Watched, bend: float, mo
     return replace(design, jumps=tuple(jumps.tolist()))
 
 
-def _with_small_modes(design: Design, solve: SolveFrom, side: int) -> Design:
-    """They all start from the centre, so they share its Jacobian."""
-    directions = side * np.eye(len(design.model.modes))[1:]
-    solves = solve(design.centre, list(directions)) if len(directions) else []
-    across = [replace(each, shift=_shift(design, each)) for each in solves if each.member.state]
-    failed = [each for each in solves if not each.member.state]
-    return replace(design, across=(*design.across, *across), failed=(*design.failed, *failed))
+def _shifted(design: Design) -> Design:
+    across = (replace(each, shift=_shift(design, each)) for each in design.across)
+    return replace(design, across=tuple(across))
 
 
 def _shift(design: Design, solve: DesignedSolve) -> float:
@@ -161,6 +192,28 @@ def _shift(design: Design, solve: DesignedSolve) -> float:
     return float(_SHIFTS[squares.argmin()]) if rms(changes[-1]) else 0.0
 
 
+def _pushes(design: Design) -> Floats:
+    """(modes - 1,) how far each small mode moves a member along the gain."""
+    pushes = (each.shift * each.amplitudes[1:] for each in design.across)
+    return np.asarray(sum(pushes, np.zeros(len(design.model.modes) - 1)))
+
+
+def _acts_like_the_gain(design: Design) -> bool:
+    return bool(np.abs(_pushes(design)).sum() >= _LEAST_PUSH)
+
+
+def _first_check(design: Design) -> tuple[float, Floats]:
+    """The middle of the likeliest interval, with the modes that act like the gain pushing outwards.
+
+    The others take the side that was not solved, unless that adds quadratic stress: a wide duct is
+    slow with it.
+    """
+    likeliest = int(np.diff(ndtr(design.curve.nodes), append=-1).argmax())
+    gain, pushes = float(design.curve.nodes[likeliest : likeliest + 2].mean()), _pushes(design)
+    sides = [1 if mode.weights[0, QUADRATIC] < 0 else -1 for mode in design.model.modes[1:]]
+    return gain, np.where(np.abs(pushes) > _LEAST_SHIFT, np.sign(gain * pushes), sides)
+
+
 def _checked(design: Design, solve: SolveFrom, gain: float, signs: Floats) -> Design:
     """With a solve of all modes at once, the small ones to the sides that `signs` give."""
     if len(design.along) < 2:
@@ -172,14 +225,9 @@ def _checked(design: Design, solve: SolveFrom, gain: float, signs: Floats) -> De
     return replace(design, checks=(*design.checks, check))
 
 
-def _coupled(
-    design: Design, solve: SolveFrom, watched: Watched, corners: Sequence[tuple[int, int]]
-) -> Design:
-    """With the coupling that best predicts solves in which the small modes all push one way."""
-    pushes = sum((each.shift * each.amplitudes[1:] for each in design.across), np.zeros(1))
-    if np.abs(pushes).sum() < _LEAST_PUSH:
+def _coupled(design: Design, watched: Watched) -> Design:
+    """With the coupling that best predicts the checks."""
+    if not (design.checks and _acts_like_the_gain(design)):
         return replace(design, coupling=float(bool(design.jumps)))
-    for gain, side in corners:
-        design = _checked(design, solve, gain, side * np.sign(pushes))
     candidates = [replace(design, coupling=coupling) for coupling in _COUPLINGS]
     return min(candidates, key=lambda each: sum(check_misses(each, watched).values()))

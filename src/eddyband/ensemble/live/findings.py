@@ -22,6 +22,7 @@ def findings(design: Design, watched: Watched) -> Interpolation:
     modes = design.model.modes
     positions = design.positions(amplitudes(0, range(_POINTS_FOR_ODDS), len(modes)))
     solved = np.any([each.amplitudes for each in (*design.along, *design.across)], axis=0)
+    unsolved = [mode.name for mode, found in zip(modes, solved, strict=True) if not found]
     answers = watched.read([each.state for each in design.along])
     sizes = _jump_sizes(design, answers, watched.noise)
     return Interpolation(
@@ -31,7 +32,7 @@ def findings(design: Design, watched: Watched) -> Interpolation:
         error=max(check_misses(design, watched).values(), default=None),
         regimes=tuple(_regimes(design.curve, answers, sizes, positions)) if sizes else (),
         flow_jumps=bool(sizes.keys() - set(POINTS)),
-        left_out=tuple(mode.name for mode, found in zip(modes, solved, strict=True) if not found),
+        left_out=tuple(name for name in unsolved if name not in design.folded),
     )
 
 

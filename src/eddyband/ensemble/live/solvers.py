@@ -1,32 +1,47 @@
 """The two ways to solve a flow with the closure: on our imported copy, or by its own solver."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import ClassVar, Protocol
+from pathlib import Path
+from typing import Protocol
 
 from eddyband.config.keys import Convergence
 from eddyband.ensemble.live.designing import FRUGAL, THOROUGH, Effort
 from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.foam import live_library  # noqa: F401 - an edit of its C++ must rerun these solves
+from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.restart import Restart, put_state, read_restart, with_findings, write_restart
 from eddyband.foam.own.running import ONE_STEP, Runner, runner
 from eddyband.foam.own.setup import is_own
 from eddyband.model.live.on_flow import Action, action_of, cells_in, cells_of
 from eddyband.solve import routes
-from eddyband.solve.by_own_solver import settle
+from eddyband.solve.by_newton import goal_about
+from eddyband.solve.by_own_solver import average, settle
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation, members_around
 from eddyband.solve.solver import Solve, Solver
 
 ClosureOf = Callable[[int], Coefficients]
 
+_CENTRE_ERROR = 0.03  # of that of a designed solve, since a small mode changes so much less
+
 
 class LiveSolver(Protocol):
     """A member with a solution has the correction that it `ended_with`."""
 
-    effort: ClassVar[Effort]
+    @property
+    def effort(self) -> Effort: ...
+
+    @property
+    def convergence(self) -> Convergence: ...
+
+    def beside(self) -> AbstractContextManager["LiveSolver"]:
+        """One for another process. It leaves nothing behind that this one's solves depend on."""
+
+    def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
+        """Go on with a solve that does not settle, and take the mean over the later iterations."""
 
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
@@ -63,12 +78,33 @@ def live_solver(propagation: Propagation) -> Iterator[LiveSolver]:
 @dataclass(frozen=True)
 class _Imported:
     solver: Solver
-    effort: ClassVar[Effort] = THOROUGH
+
+    @property
+    def effort(self) -> Effort:
+        return THOROUGH if self.solver.jacobian else FRUGAL
+
+    @property
+    def convergence(self) -> Convergence:
+        return self.solver.convergence
+
+    @contextmanager
+    def beside(self) -> Iterator[LiveSolver]:
+        yield _Imported(replace(self.solver, log=_log_beside(self.solver.log)))
+        if self.solver.jacobian:
+            self.solver.jacobian.is_of_a_root = False
+
+    def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
+        solve = Solve(self.solver, self._correction(closure), iterations=solved.iterations)
+        member = routes.first_that_counts(solve, routes.longer(solve, solved, iterations))
+        return self._with_its_action(member, closure)
 
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
     ) -> Member:
         solve = Solve(self.solver, self._correction(closure))
+        if baseline and self.solver.jacobian:
+            relative = _CENTRE_ERROR * self.convergence.design_error
+            solve.goal = goal_about(self.solver, baseline, relative)
         tried = chain(
             routes.nearby(solve, near) if near else (),
             routes.centre(solve, baseline) if baseline else (),
@@ -112,7 +148,16 @@ class _Imported:
 class _ByItsOwnSolver:
     runner: Runner
     convergence: Convergence
-    effort: ClassVar[Effort] = FRUGAL
+    effort: Effort = FRUGAL
+
+    @contextmanager
+    def beside(self) -> Iterator[LiveSolver]:
+        with runner(self.runner.case, _log_beside(self.runner.log), self.runner.ranks) as on:
+            yield replace(self, runner=on)
+
+    def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
+        member = _ended(*average(self.runner, solved.restart, closure, iterations), closure)
+        return replace(member, iterations=solved.iterations + member.iterations)
 
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
@@ -149,9 +194,10 @@ class _ByItsOwnSolver:
         singly: bool = False,
         typical: Member | None = None,
     ) -> Iterator[Member]:
-        restart = with_findings(start.restart, typical.restart) if typical else start.restart
         for index in indices:
+            restart = with_findings(start.restart, typical.restart) if typical else start.restart
             member = self._solved(restart, closure_of(index))
+            typical = typical or (member if member.state else None)
             yield replace(member, index=index)
 
     def action(self, solved: Member, closure: Coefficients) -> Action:
@@ -160,7 +206,15 @@ class _ByItsOwnSolver:
         return action_of(cells_in(record), solved.state, closure)
 
     def _solved(self, start: Restart, closure: Coefficients) -> Member:
-        member, record = settle(self.runner, start, closure, self.convergence)
-        if not (record and member.state):
-            return member
-        return replace(member, ended_with=action_of(cells_in(record), member.state, closure).fields)
+        return _ended(*settle(self.runner, start, closure, self.convergence), closure)
+
+
+def _ended(member: Member, record: FlowRecord | None, closure: Coefficients) -> Member:
+    if not (record and member.state):
+        return member
+    return replace(member, ended_with=action_of(cells_in(record), member.state, closure).fields)
+
+
+def _log_beside(log: Path) -> Path:
+    (beside := log.with_suffix(".beside.log")).write_bytes(b"")
+    return beside

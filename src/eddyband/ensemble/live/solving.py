@@ -13,18 +13,30 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design, DesignedSolve
-from eddyband.ensemble.live.designing import designed
+from eddyband.ensemble.live.designing import LEAN, Task, designed
+from eddyband.ensemble.live.folding import folded_modes
+from eddyband.ensemble.live.noise import SMALL, worst_error
 from eddyband.ensemble.live.readout import prediction_of
 from eddyband.ensemble.live.solvers import LiveSolver, live_solver
 from eddyband.errors import EddybandError, NoSolutionError
 from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
+from eddyband.processes import forked
 from eddyband.record import UnreadableRecordError
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation
 
+_FIRST_AVERAGE = 300  # iterations
+
 _log = logging.getLogger(__name__)
+
+
+def for_designs(propagation: Propagation) -> Propagation:
+    """Designed solves may be rougher than real members, as interpolation is."""
+    keys = propagation.convergence
+    rougher = keys.model_copy(update={"member_error": keys.design_error})
+    return replace(propagation, convergence=rougher)
 
 
 def solve_centre(
@@ -40,42 +52,94 @@ def solve_centre(
 
 
 def solve_design(
-    solver: LiveSolver, model: LiveModel, survey: Survey, centre: Member, kept: "Kept | None" = None
+    solver: LiveSolver,
+    model: LiveModel,
+    survey: Survey,
+    centre: Member,
+    kept: "Kept | None" = None,
+    side_by_side: bool = False,
 ) -> Design:
-    """Each solve starts from its neighbour's solution."""
-    count = 1
-    first_solved: Member | None = None
+    """Each solve starts from its neighbour's solution. A second process changes none of them."""
+    effort = LEAN if survey.mesh.is_3d else solver.effort
+    action, solves = solver.action(centre, model.centre), _Solves(solver, model, kept)
 
-    def solve(start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
-        nonlocal count, first_solved
-        first, count = count, count + len(wanted)
-        of_index = dict(enumerate(wanted, start=first))
-        found = {i: old for i, each in of_index.items() if kept and (old := kept.get(i, each))}
-        missing = [index for index in of_index if index not in found]
+    def both(first: Task, second: Task) -> tuple[Design, Design]:
+        def beside() -> Design:
+            with solver.beside() as other:
+                return second(_Solves(other, model, kept))
 
-        def closure_of(index: int) -> Coefficients:
-            return model.member(of_index[index])
+        if not side_by_side:
+            result = beside()
+            return first(solves), result
+        with forked(beside) as awaited:
+            return first(solves), awaited()
 
-        origin = model.member(start.amplitudes)
-        solves = solver.around(start.member, origin, missing, closure_of, typical=first_solved)
-        for member in solves if missing else ():
-            is_a_start = not of_index[member.index][1:].any()  # only those along the gain are
-            restart = member.restart if is_a_start else {}
-            found[member.index] = replace(member, restart=restart).in_single_precision()
-            _report(model, of_index[member.index], member)
-            if kept:
-                kept.put(found[member.index], of_index[member.index])
-        first_solved = first_solved or (found[first] if found[first].state else None)
-        return [DesignedSolve(each, found[index]) for index, each in of_index.items()]
-
-    design = designed(model, survey, centre, solve, solver.effort)
+    folds = effort is LEAN and model.modes
+    folded = folded_modes(model, centre, action, survey.mesh.volumes) if folds else {}
+    design = designed(model, survey, centre, solves, effort, both, folded)
     if model.modes and len(design.along) < 2:
         raise EddybandError(
             "The corrected flow has a solution, but none with more or less of the correction, so "
             f"it can have no band: {design.failed[0].member.cause}."
         )
-    action = solver.action(design.centre.member, model.centre)
+    design = _averaged(design, solver, survey, kept)
     return replace(design, prediction=prediction_of(model, action))
+
+
+@dataclass(eq=False)
+class _Solves:
+    """A `SolveFrom` that reports and keeps each solve."""
+
+    solver: LiveSolver
+    model: LiveModel
+    kept: "Kept | None"
+    typical: Member | None = None
+
+    def __call__(self, start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
+        model, kept = self.model, self.kept
+        found = {i: old for i, each in enumerate(wanted) if kept and (old := kept.get(each))}
+        missing = [index for index in range(len(wanted)) if index not in found]
+        self.typical = self.typical or found.get(0)
+
+        def closure_of(index: int) -> Coefficients:
+            return model.member(wanted[index])
+
+        origin = model.member(start.amplitudes)
+        solves = self.solver.around(start.member, origin, missing, closure_of, typical=self.typical)
+        for member in solves if missing else ():
+            drawn = wanted[member.index]
+            restart = {} if drawn[1:].any() else member.restart  # those along the gain are starts
+            found[member.index] = replace(member, restart=restart).in_single_precision()
+            _report(model, drawn, member)
+            if kept:
+                kept.put(found[member.index], drawn)
+        if not self.typical and found and found[0].state:
+            self.typical = found[0]
+        return [DesignedSolve(each, found[index]) for index, each in enumerate(wanted)]
+
+
+def _averaged(design: Design, solver: LiveSolver, survey: Survey, kept: "Kept | None") -> Design:
+    """With ever longer averages along the gain, while their error is large and they are allowed."""
+    iterations, watched = _FIRST_AVERAGE, design.watched(survey)
+
+    def longer(solve: DesignedSolve) -> DesignedSolve:
+        if not solve.member.windows:
+            return solve
+        key = np.r_[solve.amplitudes, iterations]
+        if not (member := kept and kept.get(key)):
+            closure = design.model.member(solve.amplitudes)
+            member = solver.averaged(solve.member, closure, iterations).in_single_precision()
+            if kept:
+                kept.put(member, key)
+        return replace(solve, member=member) if member.state else solve
+
+    while iterations <= solver.convergence.averaging_iterations:
+        if (error := worst_error(design, watched)) <= SMALL:
+            break
+        _log.info("The averages leave %.2f sigma. Going on for %d iterations.", error, iterations)
+        design = replace(design, along=tuple(map(longer, design.along)))
+        iterations *= 2
+    return design
 
 
 def member_correction(design: Design, seed: int, index: int) -> Correction:
@@ -114,7 +178,7 @@ def solve_members(
 
 def _report(model: LiveModel, drawn: Floats, member: Member) -> None:
     moved = [f"{mode.name} {a:+.3g}" for mode, a in zip(model.modes, drawn, strict=True) if a]
-    what = f"Designed solve {member.index} ({moved[0] if len(moved) == 1 else 'all modes'})"
+    what = f"Designed solve ({moved[0] if len(moved) == 1 else 'all modes'})"
     if member.state:
         _log.info("%s: %s, %d iterations.", what, member.route, member.iterations)
     else:
@@ -128,16 +192,15 @@ class Kept:
     folder: Path
     context: str  #: all but the amplitudes that decides a solution
 
-    def get(self, index: int, drawn: Floats) -> Member | None:
+    def get(self, drawn: Floats) -> Member | None:
         with suppress(UnreadableRecordError):
-            member = Member.load(self.folder / f"{index:02d}.npz")
-            if member.state and member.fingerprint == self._fingerprint(drawn):
+            if (member := Member.load(self._file(drawn))).state:
                 return member
         return None
 
     def put(self, member: Member, drawn: Floats) -> None:
-        marked = replace(member, fingerprint=self._fingerprint(drawn))
-        marked.save(self.folder / f"{member.index:02d}.npz")
+        member.save(self._file(drawn))
 
-    def _fingerprint(self, drawn: Floats) -> str:
-        return hashlib.sha256(self.context.encode() + np.asarray(drawn).tobytes()).hexdigest()
+    def _file(self, drawn: Floats) -> Path:
+        fingerprint = hashlib.sha256(self.context.encode() + np.asarray(drawn).tobytes())
+        return self.folder / f"{fingerprint.hexdigest()[:16]}.npz"

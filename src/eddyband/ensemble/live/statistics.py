@@ -15,6 +15,7 @@ from eddyband.ensemble.band_terms import POINTS, Terms
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design
 from eddyband.ensemble.live.findings import findings
+from eddyband.ensemble.live.noise import Noise, noise_of
 from eddyband.ensemble.misfit import misfit_sigmas, misfit_terms
 from eddyband.ensemble.moments import Estimate, Moments
 from eddyband.ensemble.statistics import Statistics, gather
@@ -65,25 +66,13 @@ class LiveStatistics:
     def statistics(self) -> Statistics:
         """In which each spread is one sigma of the band."""
         modes, values, _ = self._gathered
-        line, misfit = self.survey.main_line, self.misfit
+        misfit = self.misfit
         sigmas = {name: np.hypot(std, misfit.get(name, 0.0)) for name, std in modes.sigmas.items()}
         quantities = {
             name: _widened(estimate, values[name], misfit.get(name, 0.0))
             for name, estimate in modes.quantities.items()
         }
-        heat: dict[str, Any] = {"T": sigmas.get("T"), "wall_heat_flux": sigmas.get("q")}
-        ends = {name: quantities[name].spread if name in quantities else None for name in POINTS}
-        return replace(
-            modes,
-            std=replace(modes.std, U=sigmas["U"], k=sigmas["k"], **heat),
-            separation=ends["separation"],
-            reattachment=ends["reattachment"],
-            wall_pressure_std=sigmas["Cp"][line.faces if line else []] * self.survey.head,
-            quantities=quantities,
-            friction_std=sigmas["Cf"],
-            pressure_std=sigmas["Cp"],
-            in_frame_std={name: sigmas[name] for name in modes.in_frame_std},
-        )
+        return _with_sigmas(replace(modes, quantities=quantities), sigmas, self.survey)
 
     @property
     def band(self) -> Band:
@@ -100,20 +89,74 @@ class LiveStatistics:
 
     @cached_property
     def _gathered(self) -> tuple[Statistics, Mapping[str, Sequence[float]], dict[str, Moments]]:
-        design, centre = self.design, self.design.centre
+        design = self.design
         members = interpolated_members(design, self.seed) if self.solved is None else self.solved
         corrections = {"k_epistemic": Moments(), "b_epistemic": Moments()}
+        noise = Noise()
 
         def noted(member: Member) -> Member:
             if member.ended_with:
                 corrections["k_epistemic"].add(member.ended_with.k_deficit)
                 corrections["b_epistemic"].add(member.ended_with.b_delta)
-            return member
+            if member.state:
+                noise.add(self.survey, member)
+            return replace(member, uncertainty=None, windows=())
 
-        modes, values = gather(self.survey, map(noted, members), self.max_failed, centre.member)
+        modes, values = gather(self.survey, map(noted, members), self.max_failed, None)
+        if self.solved is None:
+            drawn = amplitudes(self.seed, range(DEFAULT_MEMBERS), len(design.model.modes))
+            noise = noise_of(design, self.survey, drawn)
+        else:
+            noise = noise.scaled(modes.converged)
+            noise.add(self.survey, design.centre.member, variance=0.0)  # they all started from it
         found = replace(findings(design, design.watched(self.survey)), seed=self.seed)
         modes = replace(modes, designed=self.solved is None, interpolation=found)
-        return replace(modes, in_members=_by_member(modes, values)), values, corrections
+        modes = replace(modes, in_members=_by_member(modes, values))
+        return (*_without_noise(modes, values, noise, self.survey), corrections)
+
+
+def _with_sigmas(modes: Statistics, sigmas: Mapping[str, Any], survey: Survey) -> Statistics:
+    """With other spreads of the fields, and with those of its `quantities` for the main bubble."""
+    line, quantities = survey.main_line, modes.quantities
+    heat: dict[str, Any] = {"T": sigmas.get("T"), "wall_heat_flux": sigmas.get("q")}
+    ends = {name: quantities[name].spread if name in quantities else None for name in POINTS}
+    return replace(
+        modes,
+        std=replace(modes.std, U=sigmas["U"], k=sigmas["k"], **heat),
+        separation=ends["separation"],
+        reattachment=ends["reattachment"],
+        wall_pressure_std=sigmas["Cp"][line.faces if line else []] * survey.head,
+        friction_std=sigmas["Cf"],
+        pressure_std=sigmas["Cp"],
+        in_frame_std={name: sigmas[name] for name in modes.in_frame_std},
+    )
+
+
+def _without_noise(
+    modes: Statistics, values: Mapping[str, Sequence[float]], noise: Noise, survey: Survey
+) -> tuple[Statistics, Mapping[str, Sequence[float]]]:
+    """Each named quantity's members move towards their mean, as far as their spread shrinks."""
+    if not noise.in_mean:
+        return modes, values
+    sigmas = {name: noise.without(name, std) for name, std in modes.sigmas.items()}
+
+    def shrunk(name: str, of: Any) -> Any:
+        old = modes.quantities[name]
+        return old.mean + (np.asarray(of) - old.mean) * sigmas[name] / old.std if old.std else of
+
+    quantities = {
+        name: replace(old, std=float(sigmas[name]), error=float(noise.error(name)))
+        for name, old in modes.quantities.items()
+        if old.std is not None
+    }
+    quiet = replace(
+        modes,
+        quantities=modes.quantities | quantities,
+        in_members={name: shrunk(name, of) for name, of in modes.in_members.items()},
+        averaging_error=float(np.sqrt(3 * np.mean(noise.error("U") ** 2))),
+        field_errors={name: noise.error(name) for name in sigmas.keys() - modes.quantities.keys()},
+    )
+    return _with_sigmas(quiet, sigmas, survey), {n: shrunk(n, of) for n, of in values.items()}
 
 
 def _by_member(modes: Statistics, values: Mapping[str, Sequence[float]]) -> dict[str, Floats]:
@@ -129,8 +172,8 @@ def _widened(estimate: Estimate, values: Sequence[float], misfit: float) -> Esti
     """Its tails are those of the members, each blurred by the misfit, so they may be lopsided."""
     if estimate.mean is None or estimate.std is None:
         return estimate
-    std, blur = float(np.hypot(estimate.std, misfit)), float(np.hypot(estimate.error, misfit))
-    low, high = tails(values, estimate.mean, std, blur)
+    std = float(np.hypot(estimate.std, misfit))
+    low, high = tails(values, estimate.mean, std, float(misfit))
     return replace(estimate, std=std, low=low, high=high, misfit=float(misfit))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from eddyband.ensemble.live.design import Design
 from eddyband.ensemble.live.solvers import live_solver
-from eddyband.ensemble.live.solving import solve_centre, solve_design
+from eddyband.ensemble.live.solving import for_designs, solve_centre, solve_design
 from eddyband.errors import EddybandError
 from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
@@ -19,7 +19,7 @@ class BlindSolves(Record):
 
 
 def solve_blind(model: LiveModel, propagation: Propagation, survey: Survey) -> BlindSolves:
-    with live_solver(propagation) as solver:
+    with live_solver(for_designs(propagation)) as solver:
         try:
             centre = solve_centre(solver, model, survey.state)
             return BlindSolves(solve_design(solver, model, survey, centre))

@@ -75,11 +75,7 @@ class Equations:
         session.set_correction(correction)
         session.settle_flux()
         self._loaded = None
-        omega = np.log(session["omega"], dtype=float)
-        x = np.column_stack([state.U[:, self.axes], state.p, state.k, omega])
-        x[:, K] = np.maximum(x[:, K], self.k_floor)
-        if self._closed:
-            x[:, P] -= x[0, P]
+        x = self.unknowns(replace(state, omega=session["omega"]))
         lagged = session["rAU"].copy(), session["boundaries"].copy()
         iterate = Iterate(x, state.forcing, *lagged, correction)
         if not self.operation:
@@ -91,6 +87,14 @@ class Equations:
             if np.abs(iterate.rAU / before - 1).max() < _SETTLED:
                 break
         return iterate
+
+    def unknowns(self, state: FlowState) -> Floats:
+        omega = np.log(state.omega, dtype=float)
+        x = np.column_stack([state.U[:, self.axes], state.p, state.k, omega])
+        x[:, K] = np.maximum(x[:, K], self.k_floor)
+        if self._closed:
+            x[:, P] -= x[0, P]
+        return x
 
     def residual(self, iterate: Iterate, out: Floats | None = None, operation: str = "") -> Floats:
         """The imbalance (n, block) of each equation, per unit volume."""
