@@ -15,7 +15,7 @@ from eddyband.solve.newton.continuation import follow_root
 from eddyband.solve.newton.equations import Iterate
 from eddyband.solve.newton.jacobian import Jacobian
 from eddyband.solve.newton.memory import batch_size
-from eddyband.solve.newton.root_finding import CAUTIOUS_CFL, find_root
+from eddyband.solve.newton.root_finding import CAUTIOUS_CFL, find_root, steady_round
 from eddyband.solve.progress import show_progress
 from eddyband.solve.solver import Outcome, Solve, Solver
 
@@ -25,6 +25,7 @@ _MEMBER = Budget(iterations=150, patience=20)
 _BORROWED = Budget(iterations=45, patience=8)  # a fresh Jacobian costs about a hundred
 # For a few members, each iteration bears more of the cost of reading the factors.
 _FEW, _OF_FEW = 8, (Budget(80, patience=10), Budget(25, patience=5))
+_PROGRESS = 0.5  # of the first error
 _DAMPED_CFL = 20.0  # of the shared Jacobian, for members that leave its reach
 _FAR = 0.01  # a member that stalls with such an error may be bound for another branch
 
@@ -36,6 +37,16 @@ def from_state(solve: Solve, start: FlowState, steady: bool = False) -> Outcome:
     jacobian = _jacobian(solve.solver)
     iterate = jacobian.equations.begin(start, solve.correction)
     return _outcome(solve, find_root(jacobian.equations, jacobian, iterate, _goal(solve), steady))
+
+
+def from_nearby(solve: Solve, start: FlowState) -> Outcome:
+    """On one Jacobian, which the next members may borrow."""
+    jacobian = _jacobian(solve.solver)
+    iterate = jacobian.equations.begin(start, solve.correction)
+    jacobian.evaluate(iterate, smooth=True)
+    found = steady_round(jacobian.equations, jacobian, iterate, _goal(solve), _OF_FEW[1])
+    jacobian.is_of_a_root = found.converged
+    return _outcome(solve, found) if found.converged else Outcome("failed", found.error)
 
 
 def from_baseline(solve: Solve, baseline: FlowState) -> Outcome:
@@ -73,8 +84,8 @@ class Chords:
         self.centre, self.origin = centre, self._jacobian.equations.begin(centre, mean)
         self._goal = Goal(keys.tolerance, centre=self.origin.x, relative=keys.member_error)
         self._batch = 1 if singly else batch_size(self._jacobian, solver.mem_mb)
-        is_few = len(indices) <= _FEW and bool(mean.live)
-        self._budget, self._borrowed = _OF_FEW if is_few else (_MEMBER, _BORROWED)
+        self.are_few = len(indices) <= _FEW and bool(mean.live)
+        self._budget, self._borrowed = _OF_FEW if self.are_few else (_MEMBER, _BORROWED)
         #: Of each member that is not yet solved, the best point and the cost so far.
         self.stalled = {index: Progress(index, self.origin) for index in indices}
 
@@ -82,13 +93,24 @@ class Chords:
         """On the factors that another root has left behind, if there are any."""
         if self._jacobian.is_of_a_root and not self._jacobian.has_secants:
             yield from self._converged("borrowed chord", self._chords(self._borrowed))
-        for progress in self.stalled.values():
-            progress.iterate, progress.errors = self.origin, []
+
+    @property
+    def have_come_near(self) -> bool:
+        """Whether the few that stalled are nearer to their own roots than the centre is."""
+        left = self.stalled.values()
+        have_moved = all(each.errors and each.error < _PROGRESS * each.errors[0] for each in left)
+        return self.are_few and have_moved
+
+    def best_state(self, solve: Solve) -> FlowState:
+        return self._jacobian.equations.state(
+            self.stalled[solve.index].iterate.copy(solve.correction)
+        )
 
     def linearise(self) -> None:
         began = time.perf_counter()
         self._jacobian.evaluate(self.origin, smooth=True)
         for progress in self.stalled.values():
+            progress.iterate, progress.errors = self.origin, []
             progress.seconds += (time.perf_counter() - began) / len(self.stalled)
 
     def converge(self, route: str) -> Iterator[Member]:

@@ -12,6 +12,7 @@ from itertools import islice
 
 from eddyband.fields import Correction, FlowState
 from eddyband.foam.settings import Settings, available_settings
+from eddyband.foam.simple import Schedule
 from eddyband.solve import by_newton, by_simple, by_steering
 from eddyband.solve.averaging import LARGEST_AMPLITUDE, distance
 from eddyband.solve.choice import OSCILLATES
@@ -23,6 +24,7 @@ Routes = Iterator[tuple[str, Outcome]]
 _GIVE_UP = "no route"  # in the place of a name, it ends the search
 _RAMPS = {"usual": 15, "own": 30, "sturdy": 200}  # iterations over which a correction comes in
 _CLOSE = 3e-3  # a residual from which SIMPLE goes on alone, if Newton's method fails
+_SHORT_LEGS, _SHORT_LEG = 2, 40
 _FEW = 2  # stalled members, for which two more factorisations would not pay
 # How far a root may be from the mean of a short run, which has not quite arrived. Limit cycles at
 # the lip of a pipe's expansion gave 0.06 to 0.07, and cylinders that shed vortices 0.25 to 0.45.
@@ -70,8 +72,9 @@ def members_side_by_side(chords: by_newton.Chords) -> Iterator[Member]:
     yield from chords.borrow()
     if not chords.stalled:
         return
-    chords.linearise()
-    yield from chords.converge("chord")
+    if not chords.have_come_near:
+        chords.linearise()
+        yield from chords.converge("chord")
     if len(chords.stalled) > _FEW:
         chords.damp()
         yield from chords.converge("damped chord")
@@ -81,6 +84,11 @@ def members_side_by_side(chords: by_newton.Chords) -> Iterator[Member]:
 
 
 def _stalled_member(solve: Solve, chords: by_newton.Chords) -> Routes:
+    # What stalls a live closure is often a corner's eddy, which SIMPLE settles in a few iterations.
+    near: FlowState | None = chords.best_state(solve)
+    for _ in range(_SHORT_LEGS if solve.correction.live else 0):
+        if near := near and solve.run_simple(near, Schedule(_SHORT_LEG)).state:
+            yield "SIMPLE + chord", by_newton.from_nearby(solve, near)
     yield "pseudo-transient", chords.alone(solve)
     yield "continuation", by_newton.from_root(solve, chords.origin)
     yield from from_afar(solve, chords.centre)

@@ -88,15 +88,26 @@ def report(trial: Progress, iterations: int, cfl: float = np.inf) -> None:
     logging.getLogger(__name__).info("Newton, CFL %g: %s", cfl, errors)
 
 
+def steady_round(
+    equations: Equations, jacobian: Jacobian, start: Iterate, goal: Goal, budget: Budget
+) -> Progress:
+    """Factorise the Jacobian as it was evaluated, and iterate on it."""
+    try:
+        jacobian.factorise()
+    except np.linalg.LinAlgError:
+        return Progress(0, start, [np.inf])
+    return next(iterate_chords(equations, jacobian, [(0, start)], goal, budget))
+
+
 def _round(
     equations: Equations, jacobian: Jacobian, start: Iterate, goal: Goal, cfl: float
 ) -> Progress:
+    if cfl == np.inf:
+        return steady_round(equations, jacobian, start, goal, _STEADY)
     try:
-        jacobian.factorise(None if cfl == np.inf else jacobian.inertia / cfl)
+        jacobian.factorise(jacobian.inertia / cfl)
     except np.linalg.LinAlgError:
         return Progress(0, start, [np.inf])
-    if cfl == np.inf:
-        return next(iterate_chords(equations, jacobian, [(0, start)], goal, _STEADY))
     return _time_step(equations, jacobian, start, goal, cfl)
 
 
