@@ -20,6 +20,7 @@ dependencies:
   - rich >=13
   - scipy >=1.14
   - threadpoolctl >=3.5
+  - xlrd >=2
   - pip
   - pip:
       - closure-challenge==0.3.1

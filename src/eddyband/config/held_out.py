@@ -28,7 +28,8 @@ HELD_OUT = (
     "AR_14_Ret_180",
 )
 WITH_HEAT = ("impinging_jet", "channel_heated", "channel_heated_395")
-_OF_EVERY_MODEL = {*HELD_OUT, *WITH_HEAT, "naca0012", "step_kim", "cone_swirl_clausen"}
+_IN_3D = ("ahmed_25", "ahmed_35", "diffuser_ohlsson", "building_aij_a")
+_OF_EVERY_MODEL = {*HELD_OUT, *WITH_HEAT, *_IN_3D, "naca0012", "step_kim", "cone_swirl_clausen"}
 #: By the names of config/benchmark.tsv and config/validation.tsv. The frozen models were scored
 #: on two more flows, which a live model learns from.
 _TEST_DATA: dict[ModelKind, set[str]] = {

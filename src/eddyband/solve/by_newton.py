@@ -91,7 +91,7 @@ class Chords:
 
     def borrow(self) -> Iterator[Member]:
         """On the factors that another root has left behind, if there are any."""
-        if self._jacobian.is_of_a_root and not self._jacobian.has_secants:
+        if self._jacobian.is_of_a_root and (self.are_few or not self._jacobian.has_secants):
             yield from self._converged("borrowed chord", self._chords(self._borrowed))
 
     @property

@@ -9,6 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eddyband.errors import EddybandError
 from eddyband.foam.tools import run_tool
 from eddyband.paths import workflow_root
@@ -128,17 +130,17 @@ class Replica(TemplateCase):
     def write(self, case: Path) -> None:
         """Write the case with its mesh, inlet and start fields into a new folder."""
         from eddyband.sources.replicas.builders import BUILDERS  # scipy is slow to load
+        from eddyband.sources.replicas.lattice import Lattice
         from eddyband.sources.replicas.wall_functions import coarsened
 
         layout = BUILDERS[self.replica](self.data, self.fineness, **self.keys)
-        if self.wall_cell:
-            layout = coarsened(layout, self.wall_cell)
-        parameters = {
-            "viscosity": layout.nu,
-            "startK": layout.inflow.k[-1],
-            "startOmega": layout.inflow.omega[-1],
-        }
-        self.copy(case, parameters | wall_conditions(self.wall_cell > 0))
+        if isinstance(layout, Lattice):
+            start, wall_functions = layout.inflow(np.ones(1)), layout.wall_functions
+        else:
+            layout = coarsened(layout, self.wall_cell) if self.wall_cell else layout
+            start, wall_functions = layout.inflow, self.wall_cell > 0
+        parameters = {"viscosity": layout.nu, "startK": start.k[-1], "startOmega": start.omega[-1]}
+        self.copy(case, parameters | wall_conditions(wall_functions))
         layout.write(case)
 
 

@@ -13,8 +13,8 @@ from eddyband.model.live.trained import LiveModel, Mode
 from eddyband.solve.member import Member
 
 #: Of the destruction, the source and the viscosity: see benchmarks/folding.py.
-MIXING = np.array([1.0, 1.0, 1.0])
-_LARGEST_SHIFT = 1.0  # beyond it the gain does too little on this flow to stand for a mode
+MIXING = np.array([0.9, 1.0, 1.3])
+_LARGEST_SHIFT = 1.2  # beyond it the gain does too little on this flow to stand for a mode
 _NOISY = 0.005  # a swing in which the answer to friction and to the quadratic stress is lost
 
 
@@ -31,10 +31,13 @@ def folded_modes(model: LiveModel, centre: Member, at: Action, volumes: Floats) 
 
 
 def output_sums(model: LiveModel, centre: Member, at: Action, volumes: Floats) -> Floats:
-    """(modes, 3) each mode's change of the shielded outputs, weighted by the dissipation."""
+    """(modes, 3) each mode's change of the shielded outputs, weighted by k omega^2.
+
+    That favours the thin start of a shear layer, which all of the rest of it follows.
+    """
     assert centre.state
     is_open = at.shield > 0
-    weights = (volumes * centre.state.k * centre.state.omega * at.shield)[is_open]
+    weights = (volumes * centre.state.k * centre.state.omega**2 * at.shield)[is_open]
     shielded = np.hstack([mode.weights[:, :QUADRATIC] for mode in model.modes])
     sums = weights @ kernel_sums(at.features[is_open], model.centre, shielded)
     return np.asarray(sums.reshape(-1, QUADRATIC))

@@ -10,13 +10,15 @@ from eddyband.sources.replicas import (
     mixing_layer,
     nasa_grids,
     roofed,
+    solids,
     steps,
     transpiration,
 )
+from eddyband.sources.replicas.lattice import Lattice
 from eddyband.sources.replicas.layout import Layout
 
 #: Each takes its data set, the mesh's fineness, and the template's other keys.
-BUILDERS: dict[str, Callable[..., Layout]] = {
+BUILDERS: dict[str, Callable[..., Layout | Lattice]] = {
     "matai_durbin": bumps.matai_durbin,
     "conv_div_channel": bumps.conv_div_channel,
     "gaussian_bump": bumps.gaussian_bump,
@@ -36,4 +38,7 @@ BUILDERS: dict[str, Callable[..., Layout]] = {
     "aspire": airfoils.aspire,
     "regridded_airfoil": airfoils.regridded,
     "delville": mixing_layer.delville,
+    "ahmed": solids.ahmed,
+    "ohlsson": solids.ohlsson,
+    "building": solids.building,
 }

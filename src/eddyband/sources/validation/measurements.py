@@ -21,6 +21,7 @@ from eddyband.sources.validation.kim import kim_zones
 from eddyband.sources.validation.layers import measured_layer
 from eddyband.sources.validation.shear_layers import delville_zones, nakayama_zones
 from eddyband.sources.validation.smits import smits_zones
+from eddyband.sources.validation.solids import ahmed_zones, building_zones, ohlsson_zones
 
 Zones = dict[str, Columns]
 
@@ -183,4 +184,7 @@ _READERS: dict[str, Callable[[DataSet], Zones]] = {
     "airfoil": aspire_zones,
     "wake_nakayama": nakayama_zones,
     "mixing_layer_delville": delville_zones,
+    "ahmed": ahmed_zones,
+    "diffuser_ohlsson": ohlsson_zones,
+    "building_aij_a": building_zones,
 }
