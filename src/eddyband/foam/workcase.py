@@ -19,6 +19,7 @@ from eddyband.foam.session import Session, open_case
 from eddyband.foam.writer import controls, write_dictionary
 
 CORRECTION_FIELDS = ("kDeficit", "fade", "bDelta")
+_COLLAPSED = 1e-6
 
 
 def copy_case(source: Path, target: Path, *, link_mesh: bool = False) -> None:
@@ -45,10 +46,24 @@ def scratch_case(
 
 def write_start(case: Path, session: Session, forcing: float) -> None:
     """Make the session's present fields the case's time 0."""
+    _refill_omega(session)
     session.settle_flux()
     session.write(case / "0")
     if force := driving_force(case):
         force.write(case / "0", forcing)
+
+
+def _refill_omega(session: Session) -> None:
+    """Where a scheme undershoots, Newton's method leaves omega near zero, which wrecks the linear
+    solvers. OpenFOAM puts the neighbours' mean into such a cell, and so does this."""
+    omega = session["omega"]
+    if omega.min() > _COLLAPSED * np.median(omega):
+        return
+    pairs = session.rows("neighbours", 2).astype(int)
+    cells, others = pairs.ravel(), pairs[:, ::-1].ravel()
+    sums = np.bincount(cells, omega[others], len(omega))
+    means = sums / np.maximum(np.bincount(cells, minlength=len(omega)), 1)
+    session["omega"] = np.where(omega < _COLLAPSED * means, means, omega)
 
 
 def write_controls(

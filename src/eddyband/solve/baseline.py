@@ -40,6 +40,9 @@ _NOTICEABLE_CYCLE = 0.001  # its RMS amplitude; that of the tutorial airFoil2D i
 _WITHIN_A_CYCLE = 3  # so many times its RMS; a start that near may have been a point of it
 _ABSOLUTE = 10  # a level of p, over U^2, whose first step to zero would upset the solve
 _CHECK_ITERATIONS, _SAME_ROOT = 10, 5e-5
+# Where a scheme undershoots, OpenFOAM resets k in each iteration, and we keep it at its floor. The
+# two then differ in those cells, and are compared by U.
+_CLIPPED_ROOT = 1e-3
 
 
 def converge_baseline(
@@ -76,17 +79,23 @@ def converge_baseline(
             return member
 
         first = member = converge(start)
+        keeps_its_own = first.own_settings
         if first.own_settings and member.state:
             untune(case)
             if member.solver == "newton":  # the root depends slightly on U's relaxation
                 member = converge(member.state)
-        # One root may rest on a wall function's memory, which no state holds. So try twice.
-        for is_last in (False, True):
+        # One root may rest on a wall function's memory, which no state holds, or our settings may
+        # be unstable about it. So try again, and then with the case's own.
+        for attempt in ("again", "own", "simple"):
             if member.solver != "newton" or not member.state or _simple_agrees(case, member, log):
                 break
-            if is_last:
+            if attempt == "own":
+                untune(case)
+                keeps_its_own = True
+            elif attempt == "simple":
                 (case / SIMPLE_ONLY).touch()
             member = converge(member.state)
+        first = replace(first, own_settings=keeps_its_own)
         if member.state is None:
             raise NoSolutionError(
                 f"The uncorrected SST solution of {imported} does not converge: {member.cause}. "
@@ -164,12 +173,16 @@ def _simple_agrees(case: Path, root: Member, log: Path) -> bool:
     assert root.state
     zero = Correction.zero(len(root.state.k))
     with open_case(case) as session:
+        is_clipped = root.state.k.min() < 2 * session["floors"][0]
+        speed = np.linalg.norm(root.state.U)
         for settings in ("usual", "sturdy"):  # settings that are unstable leave any root
             schedule = Schedule(_CHECK_ITERATIONS, settings=settings)
             run = run_simple(session, root.state, zero, schedule, log)
             moved = distance(run.state, root.state) if run.state else np.inf
+            if run.state and is_clipped:
+                moved = float(np.linalg.norm(run.state.U - root.state.U) / speed)
             logging.getLogger(__name__).info("simpleFoam moves Newton's root by %.1e.", moved)
-            if moved < max(_SAME_ROOT, 10 * root.residual):
+            if moved < max(_CLIPPED_ROOT if is_clipped else _SAME_ROOT, 10 * root.residual):
                 return True
     return False
 

@@ -1,7 +1,7 @@
 """The solves that the workflow asks for, on a flow's baseline case."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -78,11 +78,12 @@ def members_around(
     indices: Sequence[int],
     correction_of: Callable[[int], Correction],
     singly: bool = False,
+    optional: Collection[int] = (),
 ) -> Iterator[Member]:
-    """As `Propagation.around`, on a case that is open."""
+    """As `Propagation.around`, on a case that is open. `optional` ones get no dear route."""
     if centre.state and solver.jacobian:
         chords = Chords(solver, centre.state, mean, indices, correction_of, singly)
-        yield from routes.members_side_by_side(chords)
+        yield from routes.members_side_by_side(chords, optional)
     elif centre.state:
         for index in indices:
             solve = Solve(solver, correction_of(index), index)

@@ -6,9 +6,11 @@ which know nothing of the order. To add one, write it there and yield it here.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
+
+import numpy as np
 
 from eddyband.fields import Correction, FlowState
 from eddyband.foam.settings import Settings, available_settings
@@ -67,28 +69,39 @@ def nearby(solve: Solve, start: FlowState) -> Routes:
         yield from _simple_alone(solve, start, "usual", cold=True)
 
 
-def members_side_by_side(chords: by_newton.Chords) -> Iterator[Member]:
-    """With Newton's method, members first share one Jacobian: the last, or that of their centre."""
+def members_side_by_side(
+    chords: by_newton.Chords, optional: Collection[int] = ()
+) -> Iterator[Member]:
+    """With Newton's method, members first share one Jacobian: the last, or that of their centre.
+
+    Those that are `optional` fail if that does not serve them.
+    """
     yield from chords.borrow()
     if not chords.stalled:
         return
     if not chords.have_come_near:
         chords.linearise()
         yield from chords.converge("chord")
-    if len(chords.stalled) > _FEW:
+    if len(chords.stalled.keys() - optional) > _FEW:
         chords.damp()
         yield from chords.converge("damped chord")
     # The rest need Jacobians of their own, which overwrite the shared one.
     for solve in chords.left_over():
-        yield first_that_counts(solve, _stalled_member(solve, chords))
+        if solve.index in optional:
+            yield solve.result("", Outcome("failed", np.inf, method="newton"))
+        else:
+            yield first_that_counts(solve, _stalled_member(solve, chords))
 
 
 def _stalled_member(solve: Solve, chords: by_newton.Chords) -> Routes:
     # What stalls a live closure is often a corner's eddy, which SIMPLE settles in a few iterations.
     near: FlowState | None = chords.best_state(solve)
     for _ in range(_SHORT_LEGS if solve.correction.live else 0):
-        if near := near and solve.run_simple(near, Schedule(_SHORT_LEG)).state:
-            yield "SIMPLE + chord", by_newton.from_nearby(solve, near)
+        if not (near := near and solve.run_simple(near, Schedule(_SHORT_LEG)).state):
+            break
+        yield "SIMPLE + chord", (outcome := by_newton.from_nearby(solve, near))
+        if outcome.residual > chords.stalled[solve.index].error:
+            break
     yield "pseudo-transient", chords.alone(solve)
     yield "continuation", by_newton.from_root(solve, chords.origin)
     yield from from_afar(solve, chords.centre)

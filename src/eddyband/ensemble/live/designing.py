@@ -69,14 +69,15 @@ def designed(
     solve: SolveFrom,
     effort: Effort = THOROUGH,
     both: Both | None = None,
-    folded: Mapping[str, float] = {},
+    foldable: Mapping[str, float] = {},
 ) -> Design:
     """Solves along the gain, one for each other mode and one to check them; more if needed.
 
-    The modes that are `folded` get none.
+    A mode that is `foldable` is folded with that shift if its solve fails, or if there is no check.
     """
     origin = DesignedSolve(np.zeros(len(model.modes)), centre)
-    design = Design(model, (origin,), noise=effort.noise, folded=dict(folded))
+    folded = dict(foldable) if effort.miss is None else {}
+    design = Design(model, (origin,), noise=effort.noise, folded=folded)
     watched = design.watched(survey)
     if not model.modes:
         return design
@@ -89,6 +90,7 @@ def designed(
         lambda by: _extended(_begun(design, by, effort.step), by, effort.step, effort.reach, +1),
         lambda by: _extended(design, by, effort.step, effort.reach, -1),
     )
+    design = _folded(design, foldable)
     design = _shifted(_refined(design, solve, watched, effort.bend, effort.most_added))
     if effort.miss is None:
         return replace(design, coupling=1.0)
@@ -96,7 +98,8 @@ def designed(
     design = _coupled(_checked(design, solve, *_first_check(design)), watched)
     misses = max(check_misses(design, watched).values(), default=np.inf) > effort.miss
     if misses or len(design.across) < len(design.directions):
-        design = _shifted(_with(design, solve(design.centre, list(-design.directions))))
+        design = _with(design, solve(design.centre, list(-design.directions)))
+        design = _shifted(_folded(design, foldable))
     if (misses or design.jumps) and _acts_like_the_gain(design):
         for gain, side in effort.corners:
             design = _checked(design, solve, gain, side * np.sign(_pushes(design)))
@@ -108,6 +111,22 @@ def designed(
         design = _extended(design, solve, effort.step, effort.farthest, side)
         design = _refined(design, solve, watched, effort.bend, 0)
     return design
+
+
+def only_mode(model: LiveModel, drawn: Floats) -> str | None:
+    """The name of the one mode that these amplitudes move."""
+    moved = np.flatnonzero(drawn)
+    return model.modes[moved[0]].name if len(moved) == 1 else None
+
+
+def _folded(design: Design, foldable: Mapping[str, float]) -> Design:
+    names = {each: only_mode(design.model, each.amplitudes) for each in design.solves}
+    lost = {names[each] for each in design.failed} - {names[each] for each in design.across}
+    return replace(
+        design,
+        failed=tuple(each for each in design.failed if names[each] not in foldable),
+        folded=design.folded | {name: foldable[name] for name in foldable if name in lost},
+    )
 
 
 def _with(design: Design, solves: Sequence[DesignedSolve]) -> Design:
@@ -195,11 +214,13 @@ def _shift(design: Design, solve: DesignedSolve) -> float:
 def _pushes(design: Design) -> Floats:
     """(modes - 1,) how far each small mode moves a member along the gain."""
     pushes = (each.shift * each.amplitudes[1:] for each in design.across)
-    return np.asarray(sum(pushes, np.zeros(len(design.model.modes) - 1)))
+    folded = np.array([design.folded.get(mode.name, 0.0) for mode in design.model.modes[1:]])
+    return np.asarray(sum(pushes, folded))
 
 
 def _acts_like_the_gain(design: Design) -> bool:
-    return bool(np.abs(_pushes(design)).sum() >= _LEAST_PUSH)
+    """Of the small modes that were solved."""
+    return sum(abs(each.shift) for each in design.across) >= _LEAST_PUSH
 
 
 def _first_check(design: Design) -> tuple[float, Floats]:

@@ -1,6 +1,6 @@
 """The two ways to solve a flow with the closure: on our imported copy, or by its own solver."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -56,10 +56,12 @@ class LiveSolver(Protocol):
         closure_of: ClosureOf,
         singly: bool = False,
         typical: Member | None = None,
+        optional: Collection[int] = (),
     ) -> Iterator[Member]:
         """Each from `start`, which is the solution for `origin`.
 
-        A solver may stop at an error that is small against the change in a `typical` solve.
+        A solver may stop at an error that is small against the change in a `typical` solve, and
+        give up early on those that are `optional`.
         """
 
     def action(self, solved: Member, closure: Coefficients) -> Action: ...
@@ -119,12 +121,14 @@ class _Imported:
         closure_of: ClosureOf,
         singly: bool = False,
         typical: Member | None = None,
+        optional: Collection[int] = (),
     ) -> Iterator[Member]:
         def correction_of(index: int) -> Correction:
             return self._correction(closure_of(index))
 
         mean = self._correction(origin)
-        for member in members_around(self.solver, start, mean, indices, correction_of, singly):
+        members = members_around(self.solver, start, mean, indices, correction_of, singly, optional)
+        for member in members:
             yield self._with_its_action(member, closure_of(member.index))
 
     def action(self, solved: Member, closure: Coefficients) -> Action:
@@ -193,6 +197,7 @@ class _ByItsOwnSolver:
         closure_of: ClosureOf,
         singly: bool = False,
         typical: Member | None = None,
+        optional: Collection[int] = (),
     ) -> Iterator[Member]:
         for index in indices:
             restart = with_findings(start.restart, typical.restart) if typical else start.restart

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design, DesignedSolve
-from eddyband.ensemble.live.designing import LEAN, Task, designed
+from eddyband.ensemble.live.designing import LEAN, Task, designed, only_mode
 from eddyband.ensemble.live.folding import folded_modes
 from eddyband.ensemble.live.noise import SMALL, worst_error
 from eddyband.ensemble.live.readout import prediction_of
@@ -61,12 +61,14 @@ def solve_design(
 ) -> Design:
     """Each solve starts from its neighbour's solution. A second process changes none of them."""
     effort = LEAN if survey.mesh.is_3d else solver.effort
-    action, solves = solver.action(centre, model.centre), _Solves(solver, model, kept)
+    action = solver.action(centre, model.centre)
+    foldable = folded_modes(model, centre, action, survey.mesh.volumes) if model.modes else {}
+    solves = _Solves(solver, model, kept, foldable)
 
     def both(first: Task, second: Task) -> tuple[Design, Design]:
         def beside() -> Design:
             with solver.beside() as other:
-                return second(_Solves(other, model, kept))
+                return second(_Solves(other, model, kept, foldable))
 
         if not side_by_side:
             result = beside()
@@ -74,9 +76,7 @@ def solve_design(
         with forked(beside) as awaited:
             return first(solves), awaited()
 
-    folds = effort is LEAN and model.modes
-    folded = folded_modes(model, centre, action, survey.mesh.volumes) if folds else {}
-    design = designed(model, survey, centre, solves, effort, both, folded)
+    design = designed(model, survey, centre, solves, effort, both, foldable)
     if model.modes and len(design.along) < 2:
         raise EddybandError(
             "The corrected flow has a solution, but none with more or less of the correction, so "
@@ -93,6 +93,7 @@ class _Solves:
     solver: LiveSolver
     model: LiveModel
     kept: "Kept | None"
+    foldable: Collection[str]
     typical: Member | None = None
 
     def __call__(self, start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
@@ -105,12 +106,16 @@ class _Solves:
             return model.member(wanted[index])
 
         origin = model.member(start.amplitudes)
-        solves = self.solver.around(start.member, origin, missing, closure_of, typical=self.typical)
+        optional = [i for i in missing if only_mode(model, wanted[i]) in self.foldable]
+        solves = self.solver.around(
+            start.member, origin, missing, closure_of, typical=self.typical, optional=optional
+        )
         for member in solves if missing else ():
             drawn = wanted[member.index]
             restart = {} if drawn[1:].any() else member.restart  # those along the gain are starts
             found[member.index] = replace(member, restart=restart).in_single_precision()
-            _report(model, drawn, member)
+            if member.state or member.index not in optional:
+                _report(model, drawn, member)
             if kept:
                 kept.put(found[member.index], drawn)
         if not self.typical and found and found[0].state:

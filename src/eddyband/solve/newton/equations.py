@@ -112,7 +112,11 @@ class Equations:
         out[:, K] = np.minimum(session["ofK"], (session["k"] - self.k_floor) * rate)
         # Likewise omega, which a strong sink can drive to zero where the stress limiter is active.
         omega = session["omega"]
-        out[:, OMEGA] = np.minimum(session["ofOmega"], (omega - self._omega_floor) * (rate + omega))
+        above_floor = (omega - self._omega_floor) * (rate + omega)
+        out[:, OMEGA] = np.minimum(session["ofOmega"], above_floor)
+        #: (n,) where the last residual held omega up by its floor.
+        self.is_clipped = above_floor < session["ofOmega"]
+        self.is_clipped[self.wall_cells] = False
         out[self.wall_cells, OMEGA] = session["wallMismatch"][self.wall_cells]
         if self._closed:  # continuity holds in the last cell once it does in all others
             out[0, P] = iterate.x[0, P]

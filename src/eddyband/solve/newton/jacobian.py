@@ -47,6 +47,8 @@ class Jacobian:
         self._measure(at)
         self.is_of_a_root = False
         base = equations.residual(at)
+        # On its way to the floor, log omega takes dozens of steps that no longer matter.
+        self.weights[equations.is_clipped, OMEGA] = 0
         operation = "smooth_residuals" if smooth and self.can_smooth else ""
         sizes = np.full_like(x, _DIFFERENCE)
         if smooth:

@@ -28,7 +28,8 @@ class Lattice:
     nu: float
     inflow: Callable[[Floats], Inflow]  #: at these heights z
     wall_functions: bool
-    functions: Mapping[str, Any] = field(default_factory=dict)  #: for controlDict
+    #: Entries for the dictionaries of system/, by their names.
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def write(self, case: Path) -> None:
         """Add the mesh and the inlet's values to a copy of cases/common."""
@@ -47,8 +48,8 @@ class Lattice:
                 case / "0" / name,
                 {"internalField": ("nonuniform", start), "boundaryField": boundary},
             )
-        if self.functions:
-            amend(case / "system/controlDict", {"functions": self.functions})
+        for name, entries in self.settings.items():
+            amend(case / "system" / name, entries)
 
     def _mesh(self, folder: Path) -> PolyMesh:
         cells = np.where(self.solid, _SOLID, np.cumsum(~self.solid).reshape(self.solid.shape) - 1)

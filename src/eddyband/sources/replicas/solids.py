@@ -71,7 +71,13 @@ def ahmed(_: DataSet, fineness: float, slant: float) -> Lattice:
     axes = {"dragDir": "(1 0 0)", "liftDir": "(0 0 1)", "pitchAxis": "(0 1 0)", "CofR": "(0 0 0)"}
     forces = {"type": "forceCoeffs", "libs": "(forces)", "patches": f"({BODY})"} | scales | axes
     stream = _uniform(intensity=0.0025, viscosity=10 * nu)
-    return Lattice(nodes + moves, solid, _IN_A_TUNNEL, nu, stream, True, {"forces": forces})
+    settings = {
+        "controlDict": {"functions": {"forces": forces}},
+        # The cells at the nose and under the slant's edge are skewed.
+        "fvSchemes": {"gradSchemes": {"grad(U)": "cellLimited Gauss linear 1"}},
+        "fvSolution": {"relaxationFactors": {"equations": {"U": 0.8, '"(k|omega)"': 0.6}}},
+    }
+    return Lattice(nodes + moves, solid, _IN_A_TUNNEL, nu, stream, True, settings)
 
 
 def ohlsson(_: DataSet, fineness: float) -> Lattice:
