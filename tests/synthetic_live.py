@@ -32,7 +32,7 @@ def flow(answer, shift=0.0):
 
 
 def results(solved, effort=THOROUGH, **changes):
-    def solve(_, wanted):
+    def solve(_, wanted, optional=()):
         return [DesignedSolve(each, solved(each)) for each in wanted]
 
     design = designed(constant_model(**changes), SURVEY, solved(np.zeros(3)), solve, effort)

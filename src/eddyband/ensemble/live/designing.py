@@ -1,8 +1,9 @@
 """Choose the solves that stand for all members, each after seeing those before it."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtr
@@ -17,8 +18,14 @@ from eddyband.geometry.survey import Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.solve.member import Member
 
-#: Solves each set of amplitudes, from the solution of a neighbour.
-SolveFrom = Callable[[DesignedSolve, Sequence[Floats]], list[DesignedSolve]]
+
+class SolveFrom(Protocol):
+    def __call__(
+        self, start: DesignedSolve, wanted: Sequence[Floats], optional: Collection[int] = (), /
+    ) -> list[DesignedSolve]:
+        """Each set of amplitudes, from a neighbour. Those that are `optional` may fail early."""
+
+
 #: Solves that need none of those beside them. It gives the design with these added.
 Task = Callable[[SolveFrom], Design]
 #: Does two tasks, perhaps side by side.
@@ -73,7 +80,8 @@ def designed(
 ) -> Design:
     """Solves along the gain, one for each other mode and one to check them; more if needed.
 
-    A mode that is `foldable` is folded with that shift if its solve fails, or if there is no check.
+    A mode that is `foldable` is folded with that shift where its solve would be dear, unless the
+    check then misses.
     """
     origin = DesignedSolve(np.zeros(len(model.modes)), centre)
     folded = dict(foldable) if effort.miss is None else {}
@@ -87,19 +95,21 @@ def designed(
 
     # Less of the correction is the harder side, so the small modes go with the other.
     design = joined(
-        lambda by: _extended(_begun(design, by, effort.step), by, effort.step, effort.reach, +1),
+        lambda by: _extended(
+            _begun(design, by, effort.step, foldable), by, effort.step, effort.reach, +1
+        ),
         lambda by: _extended(design, by, effort.step, effort.reach, -1),
     )
-    design = _folded(design, foldable)
     design = _shifted(_refined(design, solve, watched, effort.bend, effort.most_added))
     if effort.miss is None:
         return replace(design, coupling=1.0)
     added = [gain for gain in design.curve.nodes if gain % effort.step]
     design = _coupled(_checked(design, solve, *_first_check(design)), watched)
-    misses = max(check_misses(design, watched).values(), default=np.inf) > effort.miss
-    if misses or len(design.across) < len(design.directions):
-        design = _with(design, solve(design.centre, list(-design.directions)))
-        design = _shifted(_folded(design, foldable))
+    if design.folded and _misses(design, watched, effort.miss):
+        design = _coupled(_shifted(_unfolded(design, solve)), watched)
+    misses = _misses(design, watched, effort.miss)
+    if len(design.across) < len(design.directions) or (misses and not design.jumps):
+        design = _shifted(_with_other_sides(design, solve))
     if (misses or design.jumps) and _acts_like_the_gain(design):
         for gain, side in effort.corners:
             design = _checked(design, solve, gain, side * np.sign(_pushes(design)))
@@ -113,20 +123,22 @@ def designed(
     return design
 
 
-def only_mode(model: LiveModel, drawn: Floats) -> str | None:
-    """The name of the one mode that these amplitudes move."""
-    moved = np.flatnonzero(drawn)
-    return model.modes[moved[0]].name if len(moved) == 1 else None
+def _misses(design: Design, watched: Watched, allowed: float) -> bool:
+    return max(check_misses(design, watched).values(), default=np.inf) > allowed
 
 
-def _folded(design: Design, foldable: Mapping[str, float]) -> Design:
-    names = {each: only_mode(design.model, each.amplitudes) for each in design.solves}
-    lost = {names[each] for each in design.failed} - {names[each] for each in design.across}
-    return replace(
-        design,
-        failed=tuple(each for each in design.failed if names[each] not in foldable),
-        folded=design.folded | {name: foldable[name] for name in foldable if name in lost},
-    )
+def _unfolded(design: Design, solve: SolveFrom) -> Design:
+    is_folded = [mode.name in design.folded for mode in design.model.modes]
+    solves = solve(design.centre, list(np.eye(len(is_folded))[is_folded]))
+    return _with(replace(design, folded={}), solves)
+
+
+def _with_other_sides(design: Design, solve: SolveFrom) -> Design:
+    """No dear solve is spent on a mode that has one side."""
+    wanted, solved = list(-design.directions), [each.amplitudes for each in design.across]
+    optional = [i for i, each in enumerate(wanted) if any(np.array_equal(-each, s) for s in solved)]
+    solves = solve(design.centre, wanted, optional)
+    return _with(design, [s for i, s in enumerate(solves) if s.member.state or i not in optional])
 
 
 def _with(design: Design, solves: Sequence[DesignedSolve]) -> Design:
@@ -145,10 +157,14 @@ def _joined(first: Design, second: Design) -> Design:
     return _with(first, [each for each in second.solves if each.amplitudes.any()])
 
 
-def _begun(design: Design, solve: SolveFrom, step: float) -> Design:
+def _begun(design: Design, solve: SolveFrom, step: float, foldable: Mapping[str, float]) -> Design:
     """With the solves that start from the centre, and so share its Jacobian."""
-    gain = step * np.eye(len(design.model.modes))[0]
-    design = _with(design, solve(design.centre, [gain, *design.directions]))
+    wanted = [step * np.eye(len(design.model.modes))[0], *design.directions]
+    names = [design.model.modes[each.argmax()].name for each in wanted]
+    solves = solve(design.centre, wanted, [i for i, name in enumerate(names) if name in foldable])
+    lost = {n for n, s in zip(names, solves, strict=True) if n in foldable and not s.member.state}
+    design = replace(design, folded=design.folded | {name: foldable[name] for name in sorted(lost)})
+    design = _with(design, [s for n, s in zip(names, solves, strict=True) if n not in lost])
     return _on_the_gain(design, solve, step / 2) if len(design.along) == 1 else design
 
 

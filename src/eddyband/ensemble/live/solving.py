@@ -13,7 +13,7 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design, DesignedSolve
-from eddyband.ensemble.live.designing import LEAN, Task, designed, only_mode
+from eddyband.ensemble.live.designing import LEAN, Task, designed
 from eddyband.ensemble.live.folding import folded_modes
 from eddyband.ensemble.live.noise import SMALL, worst_error
 from eddyband.ensemble.live.readout import prediction_of
@@ -63,12 +63,12 @@ def solve_design(
     effort = LEAN if survey.mesh.is_3d else solver.effort
     action = solver.action(centre, model.centre)
     foldable = folded_modes(model, centre, action, survey.mesh.volumes) if model.modes else {}
-    solves = _Solves(solver, model, kept, foldable)
+    solves = _Solves(solver, model, kept)
 
     def both(first: Task, second: Task) -> tuple[Design, Design]:
         def beside() -> Design:
             with solver.beside() as other:
-                return second(_Solves(other, model, kept, foldable))
+                return second(_Solves(other, model, kept))
 
         if not side_by_side:
             result = beside()
@@ -93,10 +93,11 @@ class _Solves:
     solver: LiveSolver
     model: LiveModel
     kept: "Kept | None"
-    foldable: Collection[str]
     typical: Member | None = None
 
-    def __call__(self, start: DesignedSolve, wanted: Sequence[Floats]) -> list[DesignedSolve]:
+    def __call__(
+        self, start: DesignedSolve, wanted: Sequence[Floats], optional: Collection[int] = ()
+    ) -> list[DesignedSolve]:
         model, kept = self.model, self.kept
         found = {i: old for i, each in enumerate(wanted) if kept and (old := kept.get(each))}
         missing = [index for index in range(len(wanted)) if index not in found]
@@ -106,7 +107,6 @@ class _Solves:
             return model.member(wanted[index])
 
         origin = model.member(start.amplitudes)
-        optional = [i for i in missing if only_mode(model, wanted[i]) in self.foldable]
         solves = self.solver.around(
             start.member, origin, missing, closure_of, typical=self.typical, optional=optional
         )
