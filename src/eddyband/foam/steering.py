@@ -4,13 +4,11 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-from foamlib import FoamFile
 
 from eddyband.fields import Correction
 from eddyband.foam.session import Session
-from eddyband.foam.workcase import CORRECTION_FIELDS
+from eddyband.foam.workcase import CORRECTION_FIELDS, MODEL_FILE
+from eddyband.foam.writer import amend, listed
 
 #: U grows without bound once it is so many times what it was after a run's start-up. From rest,
 #: a flow gathers speed at most in proportion to the iterations.
@@ -33,14 +31,12 @@ class Steering:
 
     def write(self, case: Path, session: Session, correction: Correction) -> None:
         """Set a scratch case up, whose time 0 is written."""
-        properties: Any = FoamFile(case / "constant/turbulenceProperties")
-        entries = vars(self) | {"origin": self.origin is not None}
+        given = vars(self) | {"origin": self.origin is not None}
+        entries = {key: str(value).lower() for key, value in given.items()}
         if self.origin and correction.live:
             assert self.origin.live, "The closure cannot come in during a run."
-            entries["closure"] = correction.live.numbers()
-        with properties:
-            properties["RAS", "RASModel"] = "solverSST"
-            properties["RAS", "steering"] = entries
+            entries["closure"] = listed(correction.live.numbers())
+        amend(case / MODEL_FILE, {"RAS": {"RASModel": "solverSST", "steering": entries}})
         if self.origin is None:
             return
         session.set_correction(correction)

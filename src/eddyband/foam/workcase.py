@@ -16,8 +16,9 @@ from eddyband.foam.dictionaries import driving_force
 from eddyband.foam.reading.dictionary import Reader
 from eddyband.foam.reading.scanner import Scanner
 from eddyband.foam.session import Session, open_case
-from eddyband.foam.writer import controls, write_dictionary
+from eddyband.foam.writer import amend, controls, listed, write_dictionary
 
+MODEL_FILE = "constant/turbulenceProperties"
 CORRECTION_FIELDS = ("kDeficit", "fade", "bDelta")
 _COLLAPSED = 1e-6
 
@@ -81,12 +82,12 @@ def write_controls(
 
 def select_corrected_model(case: Path, ramp: int = 0, live: Coefficients | None = None) -> None:
     """With `live`, the model is one that only the solver's library has."""
-    properties: Any = FoamFile(case / "constant/turbulenceProperties")
+    properties: Any = FoamFile(case / MODEL_FILE)
     with properties:
         properties["RAS", "RASModel"] = "solverSST" if live else "eddybandSST"
         properties["RAS", "rampIterations"] = ramp
-        if live:
-            properties["RAS", "closure"] = live.numbers()
+    if live:
+        amend(case / MODEL_FILE, {"RAS": {"closure": listed(live.numbers())}})
 
 
 def tighten_wall_functions(case: Path) -> None:

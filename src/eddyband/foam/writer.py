@@ -66,6 +66,12 @@ def write_dictionary(
         file.writelines([content, "\n"] if isinstance(content, str) else lines(content, "", binary))
 
 
+def amend(dictionary: Path, entries: Mapping[str, object]) -> None:
+    """Append entries, which OpenFOAM merges into those that are there."""
+    with dictionary.open("a") as file:
+        file.writelines(["\n", *lines(entries)])
+
+
 def lines(entries: Mapping[str, Any], indent: str = "", binary: bool = False) -> Iterator[str]:
     for key, entry in entries.items():
         if isinstance(entry, Mapping):

@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from eddyband.foam.writer import lines
+from eddyband.foam.writer import amend
 from eddyband.paths import workflow_root
 
 _TURBULENT_PRANDTL = 0.85
@@ -47,12 +47,6 @@ def recycle(case: Path) -> None:
         inlet = {"type": "mapped", "setAverage": "false", "interpolationScheme": "cell"}
         inlet |= {"setAverage": "true", "average": "(1 0 0)"} if field == "U" else {}
         amend(case / "0" / field, {"boundaryField": {"inlet": inlet}})
-
-
-def amend(dictionary: Path, entries: Mapping[str, object]) -> None:
-    """Append entries, which OpenFOAM merges into those that are there."""
-    with dictionary.open("a") as file:
-        file.writelines(["\n", *lines(entries)])
 
 
 class TemplateCase:

@@ -13,11 +13,11 @@ import numpy as np
 
 from eddyband.errors import EddybandError
 from eddyband.foam.tools import run_tool
+from eddyband.foam.writer import amend
 from eddyband.paths import workflow_root
 from eddyband.sources.hill import Hill
 from eddyband.sources.template_case import (
     TemplateCase,
-    amend,
     heat,
     recycle,
     roughen,
@@ -47,6 +47,7 @@ class Shape(TemplateCase):
     wall_grading: float  #: the largest cell height over that at the wall
     wall_functions: bool = False
     layers: int = 1  #: of cells across a step's span. With several, walls close its sides.
+    span: float = 4.0  #: between those walls
     roughness: float = 0.0  #: the height Ks of sand grains. It needs wall functions.
     intensity: float = 0.01  #: of the turbulence at an inlet
     viscosity_ratio: float = 10  #: nut / nu at an inlet
@@ -67,7 +68,7 @@ class Shape(TemplateCase):
         inlet_k = 1.5 * self.intensity**2
         inlet_omega = inlet_k * self.reynolds / self.viscosity_ratio
         step_grading = self.wall_grading / 6  # so that the cells at the lip match
-        half_span = 0.1 if self.layers == 1 else 2.0
+        half_span = 0.1 if self.layers == 1 else self.span / 2
         parameters = {
             "layers": self.layers,
             "back": -half_span,

@@ -10,8 +10,8 @@ import numpy as np
 
 from eddyband.arrays import Bools, Floats, Ints
 from eddyband.foam.reading.polymesh import Patch, PolyMesh
+from eddyband.foam.writer import amend
 from eddyband.sources.replicas.inflow import Inflow
-from eddyband.sources.template_case import amend
 
 BODY = "body"
 #: The type of a patch, unless it is a wall.

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from eddyband.arrays import Floats
+from eddyband.foam.writer import amend
 from eddyband.sources.replicas.grid import Block, write_mesh
 from eddyband.sources.replicas.inflow import Inflow
-from eddyband.sources.template_case import amend
 
 
 @dataclass(frozen=True, eq=False)
