@@ -12,6 +12,7 @@ from eddyband.ensemble.live.solving import Kept, for_designs, solve_design
 from eddyband.fields import Baseline
 from eddyband.geometry.survey import Given, Survey
 from eddyband.mesh import Mesh
+from eddyband.paths import DESIGNING
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation
 
@@ -22,7 +23,7 @@ with job(globals()) as smk:
     given = Given.read({}, smk.input.summary)
     survey = Survey(Mesh.load(smk.input.mesh), baseline.state, given)
     context = f"{checksum(Path(smk.input.centre))} {sorted(smk.params.items())}"
-    kept = Kept(Path(smk.output.design).with_name(".designing"), context)
+    kept = Kept(Path(smk.output.design).with_name(DESIGNING), context)
     propagation = for_designs(Propagation(**solve_options(smk)))
     processes = smk.threads if propagation.ranks.count == 1 else 1
     propagation = replace(propagation, mem_mb=propagation.mem_mb / processes)

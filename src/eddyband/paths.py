@@ -60,6 +60,7 @@ GROUP = ENSEMBLE + "/groups/{first}-{last}.json"
 STATISTICS = ENSEMBLE + "/statistics.npz"
 BAND = ENSEMBLE + "/band.npz"
 DESIGN = ENSEMBLE + "/design.npz"
+DESIGNING = ".designing"  #: beside it, with its solves so far
 #: A live model's correction is known only from its solutions, so each setting has its own.
 LIVE_PREDICTION = ENSEMBLE + "/prediction.npz"
 SUGGESTIONS = ENSEMBLE + "/measure_next.npz"

@@ -147,6 +147,9 @@ def _answer(ensemble: EnsembleResults, row: Row) -> Row:
     checked = checked and row["name"] != name_of("Cf")
     row |= {"sigma": sigma, "band": "calibrated" if calibrated else "ensemble"}
     row["checked"] = bool(checked)
+    if ensemble.is_live and (estimate := ensemble.statistics.quantities.get(row["name"])):
+        # A position's row has other units than its estimate.
+        row["iteration_error"] = estimate.std and row["std"] * estimate.error / estimate.std
     if sigma is None:
         return row
     tails = row["mean"] + _SIGMAS_OF_95 * sigma * np.array([-1, 1])

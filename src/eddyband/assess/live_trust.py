@@ -8,6 +8,7 @@ from eddyband.assess.answers import answer_rows
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
 from eddyband.ensemble.interpolation import Interpolation, Regime
+from eddyband.ensemble.moments import SMALL_ERROR
 from eddyband.ensemble.separations import POINTS
 from eddyband.geometry.names import parts_of
 from eddyband.text import listed
@@ -43,8 +44,19 @@ def doubts_of_a_live_run(flow: FlowResults, ensemble: EnsembleResults) -> Iterat
         yield f"in {outside:.0%} of the corrected cells a feature is outside its range in training"
     if _is_in_doubt(found):
         yield f"the flow jumps, so the mean may be no solution. {_regimes_text(flow, found)}"
+    yield from _doubts_of_the_averages(flow, ensemble)
     if ensemble.statistics.designed:
         yield from _doubts_of_the_design(found)
+
+
+def _doubts_of_the_averages(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[str]:
+    rows = [row for row in answer_rows(flow, ensemble) if row.get("iteration_error")]
+    ratios = {_in_words(row["quantity"]): row["iteration_error"] / row["sigma"] for row in rows}
+    if large := [name for name, ratio in ratios.items() if ratio > SMALL_ERROR]:
+        yield (
+            f"the flow does not settle, and its averages still err by up to "
+            f"{max(ratios.values()):.1f} sigma in {listed(large)}. That is not in the band"
+        )
 
 
 def _doubts_of_the_design(found: Interpolation) -> Iterator[str]:

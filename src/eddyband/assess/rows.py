@@ -25,7 +25,7 @@ _COLUMNS = {
     "flow_features": "setting flow quantity mean std baseline hf best_possible calibrated_std "
     "members length hf_label magnification low high",
     "answers": "setting flow label baseline mean sigma band hf members hf_label checked "
-    "sigma_high low high own",
+    "sigma_high low high own iteration_error",
     "monitors": "setting flow name column baseline mean sigma low high",
     "trust": "setting flow verdict sentence members converged averaged failed averaging_error "
     "spread design magnification checked designed_solves interpolation_error",

@@ -11,11 +11,13 @@ from pathlib import Path
 
 from eddyband.config.load import CONFIG_FILE
 from eddyband.dag.configure import checked_config
+from eddyband.dag.ranks import try_two_ranks
 from eddyband.errors import EddybandError
 from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.headers import headers
 from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
 from eddyband.foam.live_library import live_library
+from eddyband.foam.mpi import Ranks
 from eddyband.foam.runtime import runtime_variables
 from eddyband.foam.toolchain import find_toolchain
 from eddyband.sources.benchmark import BY_HAND, DOWNLOADS, data_folder, manifest
@@ -45,6 +47,8 @@ def doctor() -> bool:
             can_solve = _report(name, check)
         else:
             _print("-", name, "not checked: mend the line above first")
+    if can_solve:
+        _report("MPI", _mpi, failure="note")
     for name, check in {"Training": _torch, "Data": _data, "SLURM": _slurm}.items():
         _report(name, check, failure="note")
     return config_is_sound and can_solve
@@ -114,6 +118,14 @@ def _loaded(library: Path) -> str:
             "If that does not help, source OpenFOAM before you start eddyband."
         )
     return str(library)
+
+
+def _mpi() -> str:
+    try:
+        try_two_ranks()
+    except EddybandError as error:
+        raise EddybandError(f"Two ranks do not run, so each solve gets one core. {error}") from None
+    return f"two ranks have run, by {Ranks(2).command(find_openfoam().environment)[0]}"
 
 
 def _torch() -> str:

@@ -16,6 +16,8 @@ from eddyband.cli.runner import run_workflow
 from eddyband.config.decisions import taught
 from eddyband.config.keys import StudyKind
 from eddyband.dag.configure import needs_live
+from eddyband.dag.machine import memory_for_jobs
+from eddyband.dag.resources import check_memory
 from eddyband.errors import EddybandError
 from eddyband.fields import Reference
 from eddyband.foam.build import library_path
@@ -25,6 +27,7 @@ from eddyband.geometry.survey import Given, Survey
 from eddyband.model.live.trained import LiveModel
 from eddyband.observe.measured import Measured, read_measured
 from eddyband.sources.importer import read_any_case
+from eddyband.sources.origin import Origin
 from eddyband.sources.reference.case_fields import reference_files
 from eddyband.sources.reference.table import is_field, read_table
 from eddyband.sources.route import imported_summary, own_summary
@@ -34,6 +37,7 @@ _AFTER_BASELINE = (
     *("predict", "centre", "solve_members", "statistics"),
     *("live_centre", "live_design", "live_members", "live_statistics"),
 )
+_USUAL_SOLVES, _USUAL_SOLVES_3D = 10, 4  # of a design, beside its centre
 _ONE_RANK = "--ranks does not apply: Newton's method solves this case, with a job on each core."
 
 
@@ -60,7 +64,8 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
             if rule == "tables" and kind == "predict":  # the figures are still being drawn
                 answer()
 
-        display = Display(ensemble.folder, request.size(case["planar"]), before, after)
+        solves = _USUAL_SOLVES if case["planar"] else _USUAL_SOLVES_3D
+        display = Display(ensemble.folder, request.size(case["planar"]), solves, before, after)
 
         # Notices are kept with the results, so that a resumed run shows them too.
         for notice in case["notices"]:
@@ -128,6 +133,7 @@ def vet(request: Request, out: OutFolder, kind: StudyKind) -> dict[str, Any]:
     for table in request.tables:
         read_table(Path(table["file"]), table)
     find_openfoam()
+    check_memory(Origin(str(request.case.resolve()), None, None).stated_cells, memory_for_jobs())
     # A rule has the solver try the copy.
     case, allow_code = request.case.resolve(), request.allow_code
     if request.solver in ("newton", "simple"):

@@ -3,7 +3,7 @@
 import re
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +11,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
-from eddyband.paths import RESULTS, samples_file
+from eddyband.paths import DESIGNING, RESULTS, samples_file
 from eddyband.solve.progress import PREFIX
 from eddyband.text import duration
 
@@ -50,17 +50,26 @@ class Countdown:
     members: int
     started: float = field(default_factory=time.time)
     since: float = 0.0  #: a file older than this belongs to other inputs
+    is_a_design: bool = False  #: whose `members` are the solves that it is expected to take
 
     def look(self, now: float) -> tuple[int, float | None]:
         """Members done, and the seconds left once this run has finished one."""
         times = []
-        for file in self.ensemble.glob("members/[0-9]*.npz"):
+        for file in self._files():
             with suppress(FileNotFoundError):
-                if int(file.stem) < self.members and (written := file.stat().st_mtime) > self.since:
+                if (written := file.stat().st_mtime) > self.since:
                     times.append(written)
+        if self.is_a_design:
+            self.members = max(self.members, len(times) + 1)
         fresh = sum(written >= self.started for written in times)
         left = (self.members - len(times)) * (now - self.started) / fresh if fresh else None
         return len(times), left
+
+    def _files(self) -> Iterable[Path]:
+        if self.is_a_design:
+            return self.ensemble.glob(f"{DESIGNING}/[!.]*.npz")
+        files = self.ensemble.glob("members/[0-9]*.npz")
+        return (file for file in files if int(file.stem) < self.members)
 
 
 class Display:
@@ -70,11 +79,12 @@ class Display:
         self,
         ensemble: Path,
         members: int,
+        solves: int,
         before: Callable[[str], None],
         after: Callable[[str], None],
     ) -> None:
         """`before` and `after` are called with the rule of each job that starts and finishes."""
-        self._ensemble, self._members = ensemble, members
+        self._ensemble, self._members, self._solves = ensemble, members, solves
         self._before, self._after = before, after
         self._console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
         self._status = self._console.status("Planning")
@@ -121,6 +131,8 @@ class Display:
             inputs = (self._ensemble / each for each in names)
             since = max((file.stat().st_mtime for file in inputs if file.exists()), default=0)
             self._countdown = Countdown(self._ensemble, self._members, since=since)
+        elif rule == "live_design":
+            self._countdown = Countdown(self._ensemble, self._solves, is_a_design=True)
         self._show(step)
 
     def finished(self, rule: str) -> None:
@@ -135,10 +147,10 @@ class Display:
         text, done = _STEPS[rule], 0
         if countdown := self._countdown:
             done, left = countdown.look(time.time())
-            text += f": {done} of {self._members}"
+            text += f": {done} of {'about ' * countdown.is_a_design}{countdown.members}"
             text += f", about {duration(left)} left" if left else ""
             iteration = "" if done and "member" in iteration else iteration  # soon out of date
-        news = (iteration, done * _LINES_IN_A_LOG // self._members)
+        news = (iteration, done * _LINES_IN_A_LOG // (countdown.members if countdown else 1))
         if self._console.is_terminal or news != self._news:
             self._news = news
             self._show(f"{text}. {iteration}" if iteration else text)

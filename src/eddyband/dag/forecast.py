@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 from eddyband.dag.ranks import Machine
-from eddyband.dag.resources import DESIGNED_SOLVES, SolverJobs, imported_cells
+from eddyband.dag.resources import SolverJobs, imported_cells
 from eddyband.text import duration
 
 # Core seconds for each thousand cells: of a flow's baseline or centre, and of a member.
@@ -20,7 +20,7 @@ _SOLVING_RULES = ("baseline", "centre", "best_possible", "solve_members")
 _LIVE_RULES = {
     "own_baseline": ("baseline", 1),
     "live_centre": ("centre", 1),
-    "live_design": ("best_possible", DESIGNED_SOLVES // 2),
+    "live_design": ("best_possible", 2),
     "live_members": ("solve_members", 4),
 }
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from eddyband.config.keys import SolverName
 from eddyband.dag.ranks import Machine, chosen_ranks
+from eddyband.errors import EddybandError
 from eddyband.paths import BASELINE_CASE, CASE_SUMMARY, SAMPLES_PER_FILE
 from eddyband.solve.choice import SIMPLE_ONLY, Method, planned_method
 
@@ -16,6 +17,7 @@ from eddyband.solve.choice import SIMPLE_ONLY, Method, planned_method
 _TYPICAL = {"cells": 20_000, "two_dimensional": True}
 _SOLVER_BASE_MB = 600
 _SIMPLE_MB = 0.006  # per cell: simpleFoam, and the case twice more in our own process
+_PYTHON_MB, _LEAST_MB = 150, 0.004  # what such a job really takes; the second per cell
 _RANK_MB = 100  # OpenFOAM's and MPI's libraries
 _NEWTON_MB = 0.0034  # per n log2 n; an envelope of `newton.memory.memory_mb` on our meshes
 _THIRD_COMPONENT = (6 / 5) ** 2  # the factors grow as the square of a cell's unknowns
@@ -55,6 +57,15 @@ def sized(
         return math.ceil(attempt * (base + per_1000_cells * sum(map(cells, names)) / 1000))
 
     return amount
+
+
+def check_memory(cells: int | None, at_hand_mb: float) -> None:
+    """Refuse a mesh that not even SIMPLE can solve here."""
+    if cells and (needed := _PYTHON_MB + _LEAST_MB * cells) > at_hand_mb:
+        raise EddybandError(
+            f"A mesh of {cells:,} cells needs about {needed / 1e3:.1f} GB of memory, and a run may "
+            f"use {at_hand_mb / 1e3:.1f} GB here. Use a larger machine, or a cluster's node."
+        )
 
 
 design_memory = sized(0, _DESIGN_MB)

@@ -8,6 +8,9 @@ import numpy as np
 
 from eddyband.arrays import Floats
 
+#: An error of so many sigmas adds 5% to an error bar.
+SMALL_ERROR = 1 / 3
+
 
 @dataclass(frozen=True)
 class Spread:

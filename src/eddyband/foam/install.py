@@ -51,6 +51,8 @@ def find_openfoam() -> OpenFoam:
             f"elsewhere {_SOURCE_IT}."
         )
     environment["WM_PROJECT_DIR"] = str(root)
+    environment["FOAM_FILEHANDLER"] = "uncollated"  # we read and write each rank's own files
+    environment.pop("FOAM_IORANKS", None)
     foam = OpenFoam(_release(root, environment), root, environment)
     if not foam.program("simpleFoam"):
         raise EddybandError(

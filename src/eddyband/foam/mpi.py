@@ -1,12 +1,15 @@
 """How an OpenFOAM program is started on several ranks."""
 
 import os
+import re
 import shlex
 import shutil
+import signal
 import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from eddyband.errors import EddybandError
 
@@ -32,7 +35,12 @@ _ALLOCATION = {
     "SLURM_NODELIST": "SLURM_STEP_NODELIST",
     "SLURM_TASKS_PER_NODE": "SLURM_STEP_TASKS_PER_NODE",
     "SLURM_JOB_NUM_NODES": "SLURM_STEP_NUM_NODES",
+    "SLURM_NNODES": "SLURM_STEP_NUM_NODES",  # which MPICH reads
 }
+_SIGNALLED = 128  # the status of Open MPI and of srun is this, plus the signal that ended a rank
+# MPICH's status is a blend of all ranks' signals, its own SIGKILL among them. So the log decides.
+_CRASHED = {"sigFpe": signal.SIGFPE, "sigSegv": signal.SIGSEGV}
+_OF_MPICH = re.compile(r"TERMINATED WITH THE EXIT STRING: .*\(signal (\d+)\)")
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class Ranks:
                 f"{self.count} ranks need {name}, which is not on the PATH. Load the MPI that "
                 "OpenFOAM was built with, or set `ranks` to 1."
             )
-        return [program, *options, "-n", str(self.count)]
+        return [program, *options, "-n", str(self.count), *_with_real_mpi(environment)]
 
     def environment(self, given: Mapping[str, str]) -> dict[str, str]:
         """With what MPI must know of a SLURM job, and our defaults. What the user set stays."""
@@ -60,6 +68,26 @@ class Ranks:
 
 
 ONE_RANK = Ranks()
+
+
+def status_of_ranks(status: int, output: str) -> int:
+    """A launcher's exit status, as that of one process: negative if a signal ended a rank."""
+    for handler, number in _CRASHED.items():
+        if f"{handler}::sigHandler" in output:
+            return -number
+    if found := _OF_MPICH.search(output):
+        return -int(found[1])
+    return _SIGNALLED - status if status - _SIGNALLED in signal.valid_signals() else status
+
+
+def _with_real_mpi(environment: Mapping[str, str]) -> list[str]:
+    """conda-forge's OpenFOAM names a folder of MPI that it lacks, and so loads its serial stub."""
+    libraries = Path(environment.get("FOAM_LIBBIN", os.devnull))
+    real = [each for each in libraries.glob("*/libPstream.so") if each.parent.name != "dummy"]
+    if len(real) != 1 or (libraries / environment.get("FOAM_MPI", "dummy")).is_dir():
+        return []
+    preloaded = filter(None, [environment.get("LD_PRELOAD"), str(real[0])])
+    return ["env", f"LD_PRELOAD={':'.join(preloaded)}"]
 
 
 @cache

@@ -19,6 +19,8 @@ from eddyband.foam.named_arrays import NamedArrays
 from eddyband.foam.own.setup import NEEDS_LIVE, is_own
 from eddyband.foam.tools import plain_path
 
+_LARGE = 150_000  # cells
+
 
 class OpenFoamError(EddybandError):
     """OpenFOAM refused a case or a state."""
@@ -36,9 +38,7 @@ class Session(NamedArrays):
 
     def __init__(self, case: Path) -> None:
         self.case = case
-        self._handle = ctypes.c_void_p()
-        self._call("open", os.fsencode(case.parent), case.name.encode(), ctypes.byref(self._handle))
-        self.run("geometry")
+        self._open()
         self.volumes = self["volumes"].copy()
         self.cells = len(self.volumes)
         self.planar = len(self["sides"]) > 0  #: whether the mesh is one cell thick
@@ -58,6 +58,17 @@ class Session(NamedArrays):
     def run(self, operation: str) -> None:
         """An operation of cpp/solver/library.C that takes no arguments."""
         self._call(operation, self._handle)
+
+    @contextmanager
+    def set_aside(self) -> Iterator[None]:
+        """While a solver runs beside it. A large 3D case is closed, and loses its fields."""
+        if closes := self.cells > _LARGE and not self.planar:
+            self.run("close")
+            self._handle = ctypes.c_void_p()
+        self.run("trim")
+        yield
+        if closes:
+            self._open()
 
     def write(self, folder: Path) -> None:
         """Write the solution, its flux and its corrections as a time folder."""
@@ -104,6 +115,11 @@ class Session(NamedArrays):
         if len(quadratic := self.rows("quadraticStress", 6)):
             anisotropy += quadratic / (2 * k[:, None])
         return FlowState(**self.state_fields(), anisotropy=anisotropy, forcing=forcing)
+
+    def _open(self) -> None:
+        self._handle, folder = ctypes.c_void_p(), os.fsencode(self.case.parent)
+        self._call("open", folder, self.case.name.encode(), ctypes.byref(self._handle))
+        self.run("geometry")
 
     def _call(self, name: str, *arguments: object) -> None:
         function = getattr(library(), f"eddyband_{name}")

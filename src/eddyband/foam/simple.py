@@ -87,10 +87,10 @@ def run_simple(
         choose_settings(case, schedule.settings, 0.0 if is_changing else schedule.tolerance)
         if decomposition:
             decomposition.scatter(case, log)
-        session.run("trim")
         begin = log.stat().st_size if log.exists() else 0
-        with _watched(log, begin, watch):
+        with session.set_aside(), _watched(log, begin, watch):
             status = run_tool("simpleFoam", case=case, log=log, check=False, ranks=ranks)
+        session.set_correction(correction)
         tail = log_tail(log, begin)
         if status:
             raise_if_stopped("simpleFoam", status, tail)

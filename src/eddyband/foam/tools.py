@@ -12,7 +12,7 @@ from pathlib import Path
 
 from eddyband.errors import EddybandError
 from eddyband.foam.install import find_openfoam
-from eddyband.foam.mpi import ONE_RANK, Ranks
+from eddyband.foam.mpi import ONE_RANK, Ranks, status_of_ranks
 from eddyband.processes import die_with_parent
 
 _PLAIN = re.compile(r"[\w/.+@-]+", re.ASCII)
@@ -21,7 +21,6 @@ _FATAL = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 _RANK = re.compile(r"^\[\d+\] ", re.MULTILINE)  # before each line of a parallel run's error
-_SIGNALLED = 128  # a launcher's status is this, plus the signal that ended a rank
 _SHORTAGE = re.compile(r"std::bad_alloc|Cannot allocate memory|No space left|Disk quota exceeded")
 _CRASHES = {-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, -signal.SIGBUS, -signal.SIGILL}
 _LOG_TAIL = 100_000  # bytes searched for the fatal message, which may list hundreds of types
@@ -84,8 +83,8 @@ def run_tool(
             stderr=subprocess.STDOUT,
             preexec_fn=partial(die_with_parent, os.getpid(), ending),
         ).returncode
-    if ranks.count > 1 and status - _SIGNALLED in signal.valid_signals():
-        status = _SIGNALLED - status
+    if ranks.count > 1 and status:
+        status = status_of_ranks(status, log_tail(log, start))
     if status:
         raise_if_stopped(name, status, log_tail(log, start))
     if ranks.count > 1 and status > 0 and not fatal_message(log, start):

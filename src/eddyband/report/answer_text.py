@@ -11,7 +11,7 @@ from eddyband.assess.sampling_error import UNSURE
 
 _SHOWN = ("baseline", "mean", "sigma", "hf", "own")
 _ROUND_OFF = 1e-4  # of a value in a table
-_LOPSIDED = 0.4  # sigmas
+_LOPSIDED, _NOTICEABLE = 0.4, 0.1  # sigmas
 _LEAST_DIGITS, _MOST_DIGITS = 3, 5  # significant ones, of the largest value in a row
 _PLAIN = (1e-4, 1e6)  # sizes that need no exponent
 
@@ -43,6 +43,8 @@ class Answer:
             elif limits := _limits(numbers):
                 plus_minus = "-{:{form}} +{:{form}}".format(*limits, form=form)
                 remarks.append("cut at the wall's end")
+            if (left := float(row.get("iteration_error", 0))) > _NOTICEABLE * numbers["sigma"]:
+                remarks.append(f"averaging leaves {left:.2g} beside it")
             members = int(trust["converged"]) + int(trust["averaged"])
             if (own := int(float(row.get("members", members)))) < members:
                 remarks.append(f"in {own} of {members} members")
@@ -113,7 +115,7 @@ def _interpolation_text(trust: Mapping[str, Any]) -> str:
         text += f", and checked to {float(trust['interpolation_error']):.2f} sigma"
     if int(trust["averaged"]):
         error = float(trust["averaging_error"])
-        text += f". Solves were averaged over an oscillation, which adds {error:.2g} U to the band"
+        text += f". Averaging over an oscillation leaves {error:.2g} U beside the band"
     return text
 
 
@@ -123,6 +125,9 @@ def _outcomes_text(trust: Mapping[str, Any]) -> str:
     if not averaged:
         return text
     who = f"{text}, and {averaged}" if converged else f"{averaged} of {trust['members']}"
+    if _is_live(trust):
+        error = float(trust["averaging_error"])
+        return f"{who} averaged over an oscillation, which leaves {error:.2g} U beside the band"
     return (
         f"{who} {'was' if averaged == 1 else 'were'} averaged over an oscillation. The error "
         f"that this leaves is in the members' spread: {float(trust['averaging_error']):.2g} U of "

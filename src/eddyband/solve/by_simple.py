@@ -27,6 +27,7 @@ _TURNS = 0.7  # the net change over the length of the path: below this a flow os
 SMALL_CYCLE = 0.02
 
 _LOOK, _AT_REST = 5, 5e-3  # so many iterations move a solved start by less than this
+_CONFIRMING, _CONFIRMED = 20, 100  # iterations, and tolerances that they may move a solution by
 # A leg of the approach to Newton's method is longer on a finer mesh. On a very coarse one, a
 # shorter leg would cost less than simpleFoam's start.
 _CELLS_PER_ITERATION, _FEWEST, _MOST = 250, 80, 200
@@ -49,6 +50,14 @@ def is_at_rest(solve: Solve, start: FlowState) -> bool:
         return False
     state = replace(solve).run_simple(start, Schedule(_LOOK, settings="own")).state
     return state is not None and distance(start, state) < _AT_REST
+
+
+def confirm(solve: Solve, start: FlowState) -> Outcome:
+    """The start is converged already if its own settings leave it where it is."""
+    run = replace(solve).run_simple(start, Schedule(_CONFIRMING, settings="own"))
+    if run.state and distance(start, run.state) < _CONFIRMED * solve.solver.convergence.tolerance:
+        return Outcome("converged", run.residual, run.state)
+    return Outcome("failed", np.inf)
 
 
 def approach(solve: Solve, start: FlowState, settings: Settings, ramp: int, cold: bool) -> Outcome:

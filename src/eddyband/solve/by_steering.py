@@ -72,7 +72,7 @@ def change(
 
 def _steering(solve: Solve, error: float, origin: Correction | None) -> Steering:
     tolerance = solve.solver.convergence.tolerance
-    max_error = 1.0 if origin else _MOST_OVER_TOLERANCE * tolerance
+    max_error = 1.0 if origin or solve.correction.live else _MOST_OVER_TOLERANCE * tolerance
     return Steering(error, tolerance, max_error, origin=origin)
 
 

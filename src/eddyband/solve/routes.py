@@ -51,6 +51,8 @@ def baseline(solve: Solve, start: FlowState) -> Routes:
     """From the user's fields, which may be solved already, or uniform."""
     if solve.solver.jacobian and by_simple.is_at_rest(solve, start):
         yield "Newton", by_newton.from_state(solve, start, steady=True)
+    elif not solve.solver.session.planar and np.ptp(start.k):
+        yield "as given", by_simple.confirm(solve, start)
     yield from from_afar(solve, start, cold=True)
 
 

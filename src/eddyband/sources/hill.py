@@ -8,7 +8,8 @@ from numpy.polynomial.polynomial import polyval
 
 from eddyband.arrays import Floats
 from eddyband.foam.tools import run_tool
-from eddyband.sources.template_case import TemplateCase, amend
+from eddyband.foam.writer import amend
+from eddyband.sources.template_case import TemplateCase
 
 # The hill of Almeida et al. (1993) as Mellen et al. (2000) repeat it: cubics in millimetres,
 # each with the x at which it ends. The hill is 28 mm high.

@@ -20,9 +20,6 @@ from eddyband.ensemble.statistics import ensemble_statistics
 from eddyband.geometry.survey import Survey
 from eddyband.solve.member import Member
 
-#: An error of so many sigmas adds 5% to an error bar.
-SMALL = 1 / 3
-
 
 @dataclass(eq=False)
 class Noise:

@@ -15,9 +15,10 @@ from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.design import Design, DesignedSolve
 from eddyband.ensemble.live.designing import LEAN, Task, designed
 from eddyband.ensemble.live.folding import folded_modes
-from eddyband.ensemble.live.noise import SMALL, worst_error
+from eddyband.ensemble.live.noise import worst_error
 from eddyband.ensemble.live.readout import prediction_of
 from eddyband.ensemble.live.solvers import LiveSolver, live_solver
+from eddyband.ensemble.moments import SMALL_ERROR
 from eddyband.errors import EddybandError, NoSolutionError
 from eddyband.fields import Coefficients, Correction, FlowState
 from eddyband.geometry.survey import Survey
@@ -139,7 +140,7 @@ def _averaged(design: Design, solver: LiveSolver, survey: Survey, kept: "Kept | 
         return replace(solve, member=member) if member.state else solve
 
     while iterations <= solver.convergence.averaging_iterations:
-        if (error := worst_error(design, watched)) <= SMALL:
+        if (error := worst_error(design, watched)) <= SMALL_ERROR:
             break
         _log.info("The averages leave %.2f sigma. Going on for %d iterations.", error, iterations)
         design = replace(design, along=tuple(map(longer, design.along)))

@@ -40,10 +40,7 @@ def _variables(allow_code: bool) -> dict[str, str]:
     foam = find_openfoam()
     # An empty or a relative entry would find a library in the case under a stock one's name.
     folders = foam.environment.get("LD_LIBRARY_PATH", "").split(os.pathsep)
-    variables = {
-        "LD_LIBRARY_PATH": os.pathsep.join(filter(os.path.isabs, folders)),
-        "FOAM_FILEHANDLER": "uncollated",
-    }
+    variables = {"LD_LIBRARY_PATH": os.pathsep.join(filter(os.path.isabs, folders))}
     if not allow_code:
         settings = _HEADER.sub("", (foam.root / "etc/controlDict").read_text())
         variables["FOAM_CONTROLDICT"] = f"{settings}\nInfoSwitches {{ allowSystemOperations 0; }}"

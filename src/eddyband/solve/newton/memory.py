@@ -2,6 +2,8 @@
 
 import logging
 
+import psutil
+
 from eddyband.config.keys import SolverName
 from eddyband.errors import EddybandError
 from eddyband.foam.session import Session
@@ -24,10 +26,14 @@ def plan_newton(session: Session, solver: SolverName, mem_mb: float) -> Jacobian
     planar = session.planar
     obstacle = obstacle_to_newton(planar, reproduced=not (session.case / SIMPLE_ONLY).exists())
     if not obstacle:
-        jacobian = Jacobian(Equations(session))
-        if (mb := memory_mb(jacobian, batch=1)) <= mem_mb:
-            return jacobian
-        obstacle = f"Newton's method needs about {mb:.0f} MB, and mem_mb is {mem_mb:.0f}"
+        at_hand = min(mem_mb, _free_mb())
+        # First without the factors, since even their plan could be too large.
+        if (mb := _PROCESS_MB + _BYTES_PER_CELL * session.cells / 2**20) <= at_hand:
+            jacobian = Jacobian(Equations(session))
+            if (mb := memory_mb(jacobian, batch=1)) <= at_hand:
+                return jacobian
+        limit = f"mem_mb is {mem_mb:.0f}" if at_hand == mem_mb else f"{at_hand:.0f} are free"
+        obstacle = f"Newton's method needs at least {mb:.0f} MB, and {limit}"
     if solver == "newton":
         raise EddybandError(
             f"The solver `newton` cannot run on {session.case}: {obstacle}. Set `solver: auto`."
@@ -35,6 +41,11 @@ def plan_newton(session: Session, solver: SolverName, mem_mb: float) -> Jacobian
     cost = " The results are as valid, but a member takes 10 to 40 times as long." if planar else ""
     logging.getLogger(__name__).warning("Solving with SIMPLE: %s.%s", obstacle, cost)
     return None
+
+
+def _free_mb() -> float:
+    """What this process could have, beside all that else runs on the machine."""
+    return float(psutil.virtual_memory().available + psutil.Process().memory_info().rss) / 2**20
 
 
 def memory_mb(jacobian: Jacobian, batch: int) -> float:

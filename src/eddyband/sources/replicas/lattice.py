@@ -89,7 +89,7 @@ def cells_within(nodes: Floats, low: Floats, high: Floats) -> Bools:
 
 
 def _faces(cells: Ints, axis: int) -> tuple[Ints, Ints, Ints]:
-    """Those across an axis: the cell below, the cell above, and four nodes turning about the axis."""
+    """Across an axis: the cell below, the cell above, and four nodes that turn about it."""
     shape, order = np.add(cells.shape, 1), np.roll(np.arange(3), -axis)
     n = np.arange(shape.prod()).reshape(shape).transpose(order)
     padded = np.pad(cells.transpose(order), ((1, 1), (0, 0), (0, 0)), constant_values=_OUTSIDE)
