@@ -511,6 +511,31 @@ flows:
     title: Step of Kim, Kline and Johnston
     length: 1
     stations: [2.667, 5.333, 8, 10.67, 16]
+  ahmed_25: &ahmed
+    <<: *measured
+    source: template:ahmed_25
+    reference: validation:ahmed_25
+    title: Ahmed body, slant of 25 degrees
+    length: 0.288
+  ahmed_35:
+    <<: *ahmed
+    source: template:ahmed_35
+    reference: validation:ahmed_35
+    title: Ahmed body, slant of 35 degrees
+  diffuser_ohlsson:
+    source: template:diffuser_ohlsson
+    reference: validation:diffuser_ohlsson
+    reference_label: DNS
+    title: Diffuser of Cherry, by Ohlsson and others
+    length: 1
+    velocity: 1
+  building_aij_a:
+    <<: *measured
+    source: template:building_aij_a
+    reference: validation:building_aij_a
+    title: Building of AIJ's case A
+    length: 0.08
+    velocity: 4.491
   cone_swirl_clausen:
     <<: *measured
     source: template:cone_swirl_clausen
@@ -678,3 +703,15 @@ studies:
     ]
     settings: [shipped, live]
     figures: main
+  solid_flows:
+    title: Flows in three dimensions
+    flows: [ahmed_25, ahmed_35, diffuser_ohlsson, building_aij_a]
+    settings: [live]
+    figures: main
+  ahmed_slants:
+    title: The Ahmed body's two slants
+    kind: compare
+    flows: [ahmed_25, ahmed_35]
+    settings: [live]
+    minimise: Cd
+    figures: none

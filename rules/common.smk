@@ -154,7 +154,9 @@ def solver_ranks(wildcards):
 def design_processes(wildcards):
     """Two, if a core and the memory would be idle otherwise."""
     live, on = live_settings(CONFIG), machine()
-    flows = {flow for of in CONFIG.studies.values() for flow, setting in of.pairs if setting in live}
+    flows = {
+        flow for of in CONFIG.studies.values() for flow, setting in of.pairs if setting in live
+    }
     if not on or solver_ranks(wildcards) > 1 or on.cores < 2 * len(flows):
         return 1
     return on.at_once(2, solver_memory(wildcards, 1) + design_memory(wildcards, 1))

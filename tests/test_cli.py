@@ -8,9 +8,8 @@ import pytest
 
 from eddyband.cli.main import main
 from eddyband.cli.out_folder import OutFolder
-from eddyband.cli.progress import Countdown, Lines
+from eddyband.cli.progress import Countdown
 from eddyband.cli.request import Request
-from eddyband.cli.runner import run_workflow
 from eddyband.config.keys import Flow
 from eddyband.errors import EddybandError
 
@@ -113,14 +112,6 @@ def test_a_run_that_fails_leaves_the_last_results(tmp_path):
     with pytest.raises(EddybandError, match="still those of the last run"), out.claimed():
         raise EddybandError("A refusal.")
     assert (out.path / "report.html").exists()
-
-
-def test_a_job_that_ends_without_a_word_is_named(tmp_path, monkeypatch):
-    (tmp_path / "Snakefile").write_text('rule baseline:\n    shell: "kill -9 $$"\n')
-    monkeypatch.setattr("eddyband.cli.runner.workflow_root", lambda: tmp_path)
-    with pytest.raises(EddybandError, match="step baseline ended without a message") as caught:
-        run_workflow(tmp_path, ["baseline"], 1, Lines({}))
-    assert "None" not in str(caught.value)
 
 
 def test_the_options_of_tables_reach_the_reference_and_the_measurements(monkeypatch):

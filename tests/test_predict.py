@@ -118,35 +118,35 @@ def solving(run):
     """The simpleFoam that a job of this run has started."""
     while run.poll() is None:
         for process in run.children(recursive=True):
-            with suppress(psutil.Error):
-                if process.name() == "simpleFoam" and "baseline.py" in jobs_of(run):
+            with suppress(psutil.Error, OSError):
+                if process.name() == "simpleFoam" and "/logs/baseline/" in log_of(process):
                     return process
         time.sleep(0.01)
     pytest.fail("the run ended first")
 
 
-def jobs_of(run):
-    """The processes that Snakemake started, by script."""
-    commands = {process: process.cmdline() for process in run.children(recursive=True)}
-    scripts = {c[1]: process for process, c in commands.items() if len(c) == 2}
-    return {Path(script).name.partition(".")[2]: process for script, process in scripts.items()}
+def log_of(process):
+    return str(Path(f"/proc/{process.pid}/fd/1").readlink())
 
 
-@pytest.mark.parametrize("victim", ["ctrl_c", "command", "job", "forked_job"])
+@pytest.mark.parametrize("victim", ["ctrl_c", "command", "server", "snakemake", "job"])
 def test_nothing_outlives_a_stopped_run(hill, tmp_path, victim):
     command = [Path(sys.executable).with_name("eddyband"), "predict", hill.case, "--out", tmp_path]
     command += ["--model", "general"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job would not
-    run = psutil.Popen(command, start_new_session=True, preexec_fn=heed)
+    output = {"stderr": subprocess.PIPE, "text": True}
+    run = psutil.Popen(command, start_new_session=True, preexec_fn=heed, **output)
     solver = solving(run)
     solver.suspend()
-    job, forked_job, family = jobs_of(run)["baseline.py"], solver.parent(), run.children(True)
-    assert forked_job != job
+    job, family = solver.parent(), run.children(True)
+    snakemake = next(each for each in family if log_of(each).endswith("snakemake.log"))
     if victim == "ctrl_c":
         os.killpg(run.pid, signal.SIGINT)
     else:
-        {"command": run, "job": job, "forked_job": forked_job}[victim].kill()
+        {"command": run, "server": job.parent(), "snakemake": snakemake, "job": job}[victim].kill()
     assert run.wait(300) != 0
+    if victim == "job":
+        assert "The step baseline ended without a message" in run.stderr.read()
     _, left = psutil.wait_procs(family, timeout=5)
     assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
 

@@ -1,6 +1,7 @@
 """Three flows in three dimensions: a car, a diffuser and a building."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _IN_A_TUNNEL = (("inlet", "outlet"), ("mirror", "side"), ("ground", "top"))
 _LENGTH, _HALF_WIDTH, _BOTTOM, _ROOF, _NOSE, _SLANT = 1.044, 0.1945, 0.05, 0.338, 0.1, 0.222
 _BLEND = 0.6  # the distance over which the mesh returns from the body's shape to its box
 _NU_OF_AIR = 1.5e-5
+_CAUTIOUS = {"relaxationFactors": {"equations": {"U": 0.8, '"(k|omega)"': 0.6}}}
 
 
 def ahmed(_: DataSet, fineness: float, slant: float) -> Lattice:
@@ -71,11 +73,11 @@ def ahmed(_: DataSet, fineness: float, slant: float) -> Lattice:
     axes = {"dragDir": "(1 0 0)", "liftDir": "(0 0 1)", "pitchAxis": "(0 1 0)", "CofR": "(0 0 0)"}
     forces = {"type": "forceCoeffs", "libs": "(forces)", "patches": f"({BODY})"} | scales | axes
     stream = _uniform(intensity=0.0025, viscosity=10 * nu)
-    settings = {
+    settings: dict[str, dict[str, Any]] = {
         "controlDict": {"functions": {"forces": forces}},
         # The cells at the nose and under the slant's edge are skewed.
         "fvSchemes": {"gradSchemes": {"grad(U)": "cellLimited Gauss linear 1"}},
-        "fvSolution": {"relaxationFactors": {"equations": {"U": 0.8, '"(k|omega)"': 0.6}}},
+        "fvSolution": _CAUTIOUS,
     }
     return Lattice(nodes + moves, solid, _IN_A_TUNNEL, nu, stream, True, settings)
 
@@ -92,9 +94,8 @@ def ohlsson(_: DataSet, fineness: float) -> Lattice:
     nodes[..., 2] *= 3.33 + 0.67 * opening
     sides = (("inlet", "outlet"), ("floor", "roof"), ("straightSide", "slopingSide"))
     stream = _uniform(intensity=0.05, viscosity=3e-3)
-    return Lattice(
-        nodes, np.zeros(np.subtract(nodes.shape[:3], 1), bool), sides, 1e-4, stream, False
-    )
+    solid = np.zeros(np.subtract(nodes.shape[:3], 1), bool)
+    return Lattice(nodes, solid, sides, 1e-4, stream, False, {"fvSolution": _CAUTIOUS})
 
 
 def building(data: DataSet, fineness: float) -> Lattice:
