@@ -25,7 +25,7 @@ def sums_and_shifts(out: Path) -> tuple[Floats, Floats]:
     centre, case = design.centre.member, work / paths.BASELINE_CASE.format(flow="case")
     with live_solver(Propagation(case, work / "folding.log", Convergence())) as solver:
         action = solver.action(centre, design.model.centre)
-    shifts = {int(each.amplitudes.argmax()): each.shift for each in design.across[:5]}
+    shifts = {int(s.amplitudes.argmax()): s.shift for s in design.across if s.amplitudes.max() > 0}
     sums = output_sums(design.model, centre, action, ensemble.mesh.volumes)
     return sums[[0, 3, 4, 5]], np.array([shifts[mode] for mode in (3, 4, 5)])
 

@@ -1,6 +1,7 @@
-"""A live model's sigma from its designed solves, against that of 100 real members.
+"""A live model's sigma from its designed solves, against that of real members.
 
-Both are of the modes alone, since the misfit that they share would hide a difference.
+Both are of the modes alone, since the misfit that they share would hide a difference. With
+fewer than 100 members, the interpolated ones have the same amplitudes, so that chance cancels.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from speed import case_folder
 
 from eddyband.closure.rita import rita_mask
 from eddyband.config.keys import Convergence, Rita
+from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.in_process import solve_flow
 from eddyband.ensemble.live.solving import member_correction, solve_members
 from eddyband.foam.importing.case import read_case
@@ -27,10 +29,10 @@ from eddyband.solve.baseline import converge_baseline
 from eddyband.solve.propagation import Propagation
 
 _COMPARED = ("U", "k", "Cf", "Cp", "Cl@all", "Cd@all", "dp@all", "separation", "reattachment")
-_MEMBERS, _OTHER_SEED = 100, 1
+_OTHER_SEED = 1
 
 
-def compare(source: str, model: LiveModel, scratch: Path) -> str:
+def compare(source: str, model: LiveModel, count: int, scratch: Path) -> str:
     """Ratios of sigma, designed over real. That of a field is the ratio of its norms."""
     imported, case, log = scratch / "imported", scratch / "baseline", scratch / "log"
     read_case(case_folder(source, scratch)).write(imported)
@@ -41,11 +43,11 @@ def compare(source: str, model: LiveModel, scratch: Path) -> str:
     )
     designed = solve_flow(model, propagation, survey, baseline, rita_mask(baseline, Rita()))
     correction_of = partial(member_correction, designed.design, _OTHER_SEED)
-    members = solve_members(
-        propagation, designed.design, _OTHER_SEED, range(_MEMBERS), correction_of
-    )
+    members = solve_members(propagation, designed.design, _OTHER_SEED, range(count), correction_of)
     real = replace(designed, solved=members).modes
-    ours, found = designed.modes.sigmas, designed.modes.interpolation
+    drawn = amplitudes(_OTHER_SEED, range(count), len(model.modes))
+    same = replace(designed, solved=(designed.design.member(*each) for each in enumerate(drawn)))
+    ours, found = (same if count < 100 else designed).modes.sigmas, designed.modes.interpolation
     assert found
     ratios = [
         f"{name} {np.linalg.norm(ours[name]) / np.linalg.norm(real.sigmas[name]):.2f}"
@@ -54,7 +56,7 @@ def compare(source: str, model: LiveModel, scratch: Path) -> str:
     ]
     return (
         f"{source}: {survey.mesh.cells} cells, {found.solves} designed solves ({found.failed} "
-        f"failed), {len(found.regimes) or 1} regimes, {real.converged} of {_MEMBERS} members "
+        f"failed), {len(found.regimes) or 1} regimes, {real.converged} of {count} members "
         f"converged. {', '.join(ratios)}"
     )
 
@@ -63,12 +65,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", help="folders, flows of the config or template:<name>")
     parser.add_argument("--model", default="live")
+    parser.add_argument("--members", type=int, default=100)
     options = parser.parse_args()
     model = open_live_model(model_path(options.model))
     for source in options.cases:
         with tempfile.TemporaryDirectory() as scratch:
             # OpenFOAM's library writes to the standard output.
-            print(compare(source, model, Path(scratch)), file=sys.stderr)
+            print(compare(source, model, options.members, Path(scratch)), file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -31,9 +31,14 @@ def flow(answer, shift=0.0):
     return solved
 
 
-def results(solved, effort=THOROUGH, **changes):
-    def solve(_, wanted, optional=()):
-        return [DesignedSolve(each, solved(each)) for each in wanted]
+def results(solved, effort=THOROUGH, foldable=None, **changes):
+    """With modes that are `foldable`, a solve that is optional fails."""
 
-    design = designed(constant_model(**changes), SURVEY, solved(np.zeros(3)), solve, effort)
+    def solve(_, wanted, optional=()):
+        dear = optional if foldable else ()
+        members = [failed(0) if i in dear else solved(each) for i, each in enumerate(wanted)]
+        return list(map(DesignedSolve, wanted, members))
+
+    model, centre = constant_model(**changes), solved(np.zeros(3))
+    design = designed(model, SURVEY, centre, solve, effort, foldable=foldable or {})
     return LiveStatistics(SURVEY, BASELINE, MASK, design)

@@ -1,6 +1,7 @@
 """What the commands refuse before any work, and how `predict` treats its folder."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from eddyband.cli.progress import Countdown
 from eddyband.cli.request import Request
 from eddyband.config.keys import Flow
 from eddyband.errors import EddybandError
+from eddyband.sources.templates import template
 
 
 def files(folder):
@@ -144,3 +146,12 @@ assert all(getattr(eddyband, name).__name__ == name for name in eddyband.__all__
 assert "torch" not in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_mesh_too_large_for_the_machine_is_refused_before_it_is_read(tmp_path, capsys):
+    template("channel").write(case := tmp_path / "case")
+    owner = case / "constant/polyMesh/owner"
+    owner.write_text(re.sub(r"nCells: ?\d+", "nCells:2000000000", owner.read_text()))
+    assert main(["predict", str(case), "--out", str(tmp_path / "out")]) == 1
+    assert re.search(r"2,000,000,000 cells needs about \S+ GB", capsys.readouterr().err)
+    assert not (tmp_path / "out").exists()

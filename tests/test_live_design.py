@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from live_models import MODES
 from scipy.special import ndtr
 from synthetic_live import SURVEY, flow, results
 from synthetic_study import converged
@@ -84,6 +85,17 @@ def test_a_small_mode_that_is_not_linear_is_solved_to_both_sides():
     found = results(solved)
     assert len(found.design.across) == 4
     np.testing.assert_allclose(found.modes.pressure_std, real(solved).pressure_std, rtol=0.1)
+
+
+@pytest.mark.parametrize(("shift", "stays_folded"), [(0.6, True), (-0.3, False)])
+def test_a_mode_that_is_dear_to_solve_is_folded_unless_the_check_finds_its_shift_wrong(
+    shift, stays_folded
+):
+    solved = flow(lambda gain: gain, shift=0.6)
+    found = results(solved, foldable={MODES[1].name: shift})
+    assert bool(found.design.folded) == stays_folded
+    assert not found.modes.interpolation.failed
+    np.testing.assert_allclose(found.modes.std.U, real(solved).std.U, atol=1e-9)
 
 
 def test_members_beyond_a_solve_that_failed_are_counted_and_say_so():

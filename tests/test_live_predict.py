@@ -1,5 +1,6 @@
 """`eddyband predict` and the API with a live model, on the coarse hill."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -31,6 +32,10 @@ from eddyband.sources.templates import template
 
 pytestmark = pytest.mark.xdist_group("live-predict")
 
+SITE = """
+import logging
+logging.getLogger("eddyband.solve.routes").addFilter(lambda _: not print("site was here"))
+"""
 SMOOTH = ("separation from a smooth wall",)
 MODEL = constant_model(
     modes=(Mode("gain", 0.25 * CONSTANTS), *MODES[1:]),
@@ -46,11 +51,28 @@ def hill(tmp_path_factory):
     MODEL.save(folder / "my model.npz")
     command = [Path(sys.executable).with_name("eddyband"), "predict", "case", "--out", "band"]
     command += ["--model", "my model.npz", "--cores", "1", "--figures", "main"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stdout + run.stderr
-    out = folder / "band"
-    printed = " ".join(run.stdout.split())
-    return SimpleNamespace(out=out, printed=printed, ensemble=eddyband.open_ensemble(out))
+    # As a cluster's modules do, to find their packages.
+    (folder / "site").mkdir()
+    (folder / "site/sitecustomize.py").write_text(SITE)
+    variables, out = os.environ | {"PYTHONPATH": str(folder / "site")}, folder / "band"
+    lines, had_report = [], None
+    with subprocess.Popen(
+        command, cwd=folder, env=variables, stdout=subprocess.PIPE, text=True
+    ) as run:
+        for line in run.stdout:
+            lines.append(line)
+            had_report = any(out.rglob("report.html")) if line.startswith("Trust") else had_report
+    assert run.returncode == 0
+    printed, ensemble = " ".join("".join(lines).split()), eddyband.open_ensemble(out)
+    return SimpleNamespace(out=out, printed=printed, ensemble=ensemble, had_report=had_report)
+
+
+def test_the_answer_comes_before_the_report(hill):
+    assert hill.had_report is False
+
+
+def test_the_sites_own_sitecustomize_reaches_the_jobs(hill):
+    assert "site was here" in (hill.out / "work/results/logs/baseline/case.log").read_text()
 
 
 def test_the_answer_says_what_was_solved_and_what_was_checked(hill):

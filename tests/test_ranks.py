@@ -100,6 +100,24 @@ def test_a_job_over_several_nodes_keeps_the_network_and_the_user_has_the_last_wo
     assert TWO.environment({"OMPI_MCA_btl": "own"})["OMPI_MCA_btl"] == "own"
 
 
+def test_a_file_handler_of_the_users_does_not_reach_our_runs(channel, monkeypatch):
+    monkeypatch.setenv("FOAM_FILEHANDLER", "collated")
+    on_two = replace(channel.propagation("simple"), ranks=TWO)
+    assert on_two.one(channel.baseline.state, channel.mean).status == "converged"
+
+
+def test_doctor_runs_two_ranks_and_a_launcher_that_is_only_there_does_not_pass(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    assert main(["doctor"]) == 0
+    assert "ok    MPI" in capsys.readouterr().out
+    (tmp_path / "mpirun").symlink_to(shutil.which("true"))
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    assert main(["doctor"]) == 0
+    assert "note  MPI       Two ranks do not run" in capsys.readouterr().out
+
+
 def test_more_ranks_than_cores_are_refused(tmp_path, capsys):
     template("channel").write(tmp_path / "case")
     options = ["--out", os.fspath(tmp_path / "out"), "--ranks", "4", "--cores", "2"]

@@ -37,7 +37,7 @@ _AFTER_BASELINE = (
     *("predict", "centre", "solve_members", "statistics"),
     *("live_centre", "live_design", "live_members", "live_statistics"),
 )
-_USUAL_SOLVES, _USUAL_SOLVES_3D = 10, 4  # of a design, beside its centre
+_USUAL_SOLVES, _USUAL_SOLVES_3D = 10, 5  # of a design, beside its centre
 _ONE_RANK = "--ranks does not apply: Newton's method solves this case, with a job on each core."
 
 

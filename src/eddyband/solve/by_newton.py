@@ -120,7 +120,9 @@ class Chords:
         for progress in ended:
             solve = self._resumed(progress.key, progress.iterate.correction)
             last = replace(progress, iterations=0)  # they are counted already
-            if progress.converged and (outcome := _outcome(solve, last)).counts:
+            counts = progress.converged and (outcome := _outcome(solve, last)).counts
+            logging.getLogger(__name__).info("%s: %s.", route, "converged" if counts else "failed")
+            if counts:
                 del self.stalled[progress.key]
                 yield solve.result(route, outcome)
 

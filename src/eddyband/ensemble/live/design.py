@@ -56,7 +56,7 @@ class Design(Record):
     model: LiveModel
     along: tuple[DesignedSolve, ...]  #: along the gain, rising, with the centre among them
     jumps: tuple[int, ...] = ()  #: those of `along` after which the solution jumps
-    across: tuple[DesignedSolve, ...] = ()  #: one sigma of a small mode, to one side or to both
+    across: tuple[DesignedSolve, ...] = ()  #: one sigma of a small mode, or of a blend of them
     checks: tuple[DesignedSolve, ...] = ()  #: of all modes at once. No member rests on them.
     coupling: float = 0.0  #: the fraction of each shift that is applied
     failed: tuple[DesignedSolve, ...] = ()

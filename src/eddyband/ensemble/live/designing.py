@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -65,7 +66,7 @@ THOROUGH = Effort(1, 2, 3, bend=0.1, miss=0.25, most_added=10, corners=_CORNERS)
 #: Where each solve is a good part of a cold one. Its step suits the mean of a parabola (1.25)
 #: and the sigma of a cubic (1.73).
 FRUGAL = Effort(1.5, 1.5, 3, bend=0.2, miss=0.5, most_added=3, noise=5e-3)
-#: In 3D, where most small modes are folded into the gain. It has no check.
+#: In 3D, where most small modes share one solve. It has no check.
 LEAN = Effort(1.5, 1.5, 1.5, bend=0.35, miss=None, most_added=1, noise=5e-3)
 
 
@@ -81,25 +82,25 @@ def designed(
     """Solves along the gain, one for each other mode and one to check them; more if needed.
 
     A mode that is `foldable` is folded with that shift where its solve would be dear, unless the
-    check then misses.
+    check then misses. Without a check, all these modes share one solve.
     """
     origin = DesignedSolve(np.zeros(len(model.modes)), centre)
-    folded = dict(foldable) if effort.miss is None else {}
-    design = Design(model, (origin,), noise=effort.noise, folded=folded)
+    design = Design(model, (origin,), noise=effort.noise)
     watched = design.watched(survey)
     if not model.modes:
         return design
+    directions = list(design.directions)
+    if effort.miss is None:
+        design = replace(design, folded=dict.fromkeys(foldable, 0.0))
+        directions, foldable = [*design.directions, *_leading(model, foldable)], {}
 
-    def joined(first: Task, second: Task) -> Design:
-        return _joined(*(both(first, second) if both else (first(solve), second(solve))))
+    def side(sign: int, solve: SolveFrom) -> Design:
+        own = directions[::2] if sign > 0 else directions[1::2]
+        begun = _begun(design, solve, sign * effort.step, own, foldable)
+        return _extended(begun, solve, effort.step, effort.reach, sign)
 
-    # Less of the correction is the harder side, so the small modes go with the other.
-    design = joined(
-        lambda by: _extended(
-            _begun(design, by, effort.step, foldable), by, effort.step, effort.reach, +1
-        ),
-        lambda by: _extended(design, by, effort.step, effort.reach, -1),
-    )
+    more, less = partial(side, +1), partial(side, -1)
+    design = _joined(*(both(more, less) if both else (more(solve), less(solve))))
     design = _shifted(_refined(design, solve, watched, effort.bend, effort.most_added))
     if effort.miss is None:
         return replace(design, coupling=1.0)
@@ -154,13 +155,26 @@ def _with(design: Design, solves: Sequence[DesignedSolve]) -> Design:
 
 
 def _joined(first: Design, second: Design) -> Design:
+    first = replace(first, folded=first.folded | second.folded)
     return _with(first, [each for each in second.solves if each.amplitudes.any()])
 
 
-def _begun(design: Design, solve: SolveFrom, step: float, foldable: Mapping[str, float]) -> Design:
-    """With the solves that start from the centre, and so share its Jacobian."""
-    wanted = [step * np.eye(len(design.model.modes))[0], *design.directions]
-    names = [design.model.modes[each.argmax()].name for each in wanted]
+def _leading(model: LiveModel, shifts: Mapping[str, float]) -> list[Floats]:
+    """The blend of these modes that has all of their shifts, if they have any."""
+    blend = np.array([shifts.get(mode.name, 0.0) for mode in model.modes])
+    return [blend / np.linalg.norm(blend)] if blend.any() else []
+
+
+def _begun(
+    design: Design,
+    solve: SolveFrom,
+    step: float,
+    directions: Sequence[Floats],
+    foldable: Mapping[str, float],
+) -> Design:
+    """With solves that start from the centre, and so share its Jacobian."""
+    wanted = [step * np.eye(len(design.model.modes))[0], *directions]
+    names = [design.model.modes[np.abs(each).argmax()].name for each in wanted]
     solves = solve(design.centre, wanted, [i for i, name in enumerate(names) if name in foldable])
     lost = {n for n, s in zip(names, solves, strict=True) if n in foldable and not s.member.state}
     design = replace(design, folded=design.folded | {name: foldable[name] for name in sorted(lost)})

@@ -166,13 +166,15 @@ class _ByItsOwnSolver:
     def centre(
         self, closure: Coefficients, baseline: FlowState | None, near: FlowState | None = None
     ) -> Member:
-        """Solved once more from its own end, as the solves around it are.
+        """If it converges, it is solved once more from its own end, as the solves around it are.
 
         What a restart does, and what was left to settle, then cancel in their changes. Or else
         each small mode would count that as its own.
         """
         first = self._from_afar(closure, baseline, near)
-        if not first.state or not (again := self._solved(first.restart, closure)).state:
+        if first.status != "converged":
+            return first
+        if not (again := self._solved(first.restart, closure)).state:
             return first
         iterations, seconds = first.iterations + again.iterations, first.seconds + again.seconds
         return replace(again, restart=first.restart, iterations=iterations, seconds=seconds)

@@ -184,7 +184,7 @@ def solve_members(
 
 def _report(model: LiveModel, drawn: Floats, member: Member) -> None:
     moved = [f"{mode.name} {a:+.3g}" for mode, a in zip(model.modes, drawn, strict=True) if a]
-    what = f"Designed solve ({moved[0] if len(moved) == 1 else 'all modes'})"
+    what = f"Designed solve ({moved[0] if len(moved) == 1 else 'several modes'})"
     if member.state:
         _log.info("%s: %s, %d iterations.", what, member.route, member.iterations)
     else:

@@ -14,7 +14,7 @@ constexpr scalar longestLeap = 0.25;  // of any array's scale
 constexpr scalar worthALeap = 1.3;    // errors, over what is allowed
 constexpr scalar hidden = 0.25;  // the part of a faster shape's steps that may be the slowest's
 // The iterations after which a cycle's mean is taken with its error.
-constexpr label coldPatience = 1000, warmPatience = 400;
+constexpr label coldPatience = 1000, warmPatience = 200;
 
 scalar meanOf(const scalarField& values)
 {
