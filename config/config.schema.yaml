@@ -25,6 +25,19 @@ $defs:
         minimum: 0
         title: Member Error 3D
         type: number
+      design_error:
+        default: 0.03
+        description: The same for a designed solve of a live model, on a mesh one cell thick.
+        maximum: 0.1
+        minimum: 0
+        title: Design Error
+        type: number
+      averaging_iterations:
+        default: 600
+        description: The longest run by which a designed solve is averaged further, if its error is large.
+        minimum: 0
+        title: Averaging Iterations
+        type: integer
       simple_tolerance:
         default: 1.0e-07
         description: '`simple` stops when all of OpenFOAM''s initial residuals are below this.'
@@ -901,6 +914,8 @@ properties:
       tolerance: 1.0e-06
       member_error: 0.005
       member_error_3d: 0.05
+      design_error: 0.03
+      averaging_iterations: 600
       simple_tolerance: 1.0e-07
       simple_iterations: 10000
       settling: 0.001
