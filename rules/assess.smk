@@ -29,7 +29,7 @@ rule statistics:
         runtime=sized(5, 0.05),
     params:
         code=code("ensemble_statistics"),
-        given=lambda wildcards: keys(CONFIG.flows[wildcards.flow], "velocity", "probes", "forces"),
+        given=lambda wildcards: keys(CONFIG.flows[wildcards.flow], "velocity", "probes", "lines", "forces"),
         max_failed=CONFIG.max_failed,
         designed=designed,
     script:

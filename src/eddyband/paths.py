@@ -20,6 +20,10 @@ BASELINE_CASE = FLOW + "/baseline"
 BASELINE = FLOW + "/baseline.npz"
 #: The solution with the turbulence model that SST has replaced.
 OWN_MODEL = FLOW + "/own_model.npz"
+#: What is amiss with its mesh and its schemes.
+INSPECTION = FLOW + "/inspection.npz"
+#: Says that its probes, lines, uncertain inputs and grids fit it.
+REQUEST_FITS = FLOW + "/request.done"
 MASK = FLOW + "/mask.npz"
 FEATURES = FLOW + "/features_{feature_set}.npz"
 INVERSION = FLOW + "/inversion.npz"
@@ -55,6 +59,7 @@ PREDICTION = PREDICTIONS + "/{flow}/{model}.npz"
 ENSEMBLE = RESULTS + "/ensembles/{flow}/{setting}"
 SAMPLES = ENSEMBLE + "/samples/{first}.npz"
 CENTRE = ENSEMBLE + "/centre.npz"
+VARIED = ENSEMBLE + "/inputs/{varied}.npz"
 MEAN_CORRECTION = ENSEMBLE + "/mean_correction.npz"
 GROUP = ENSEMBLE + "/groups/{first}-{last}.json"
 STATISTICS = ENSEMBLE + "/statistics.npz"

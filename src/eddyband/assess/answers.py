@@ -10,6 +10,7 @@ from eddyband.assess.named_rows import (
     force_rows,
     in_chords,
     probe_rows,
+    quantity_rows,
     separation_rows,
 )
 from eddyband.assess.own_model import own_answers
@@ -136,6 +137,10 @@ def _probes(flow: FlowResults, ensemble: EnsembleResults) -> Iterable[Row]:
     for row in probe_rows(flow, ensemble):
         if row["quantity"] not in idle:
             yield row | {"label": "{quantity} at ({x:.12g} {y:.12g} {z:.12g})".format_map(row)}
+    for row in quantity_rows(flow, ensemble):
+        second, _, first = row["place"].partition("-")
+        if row["quantity"] == "p" and first == "probe1":
+            yield row | {"label": f"p at probe {second.removeprefix('probe')} less p at probe 1"}
 
 
 def _answer(ensemble: EnsembleResults, row: Row) -> Row:

@@ -7,11 +7,13 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import SIGMA_COLUMNS, Row
+from eddyband.ensemble.misfit import misfits_at
 from eddyband.ensemble.moments import Estimate
 from eddyband.ensemble.separations import POINTS
 from eddyband.geometry.bubble import Bubble, main_bubble
 from eddyband.geometry.names import MONITOR, name_of, parts_of
-from eddyband.geometry.quantities import PROBED, Gauges
+from eddyband.geometry.quantities import Gauges
+from eddyband.geometry.samples import PEAK_SHEAR, PROBED, is_sampled
 from eddyband.observe.measured_bubble import hf_bubble
 
 
@@ -22,7 +24,7 @@ def force_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     friction = {name_of("Cf"): float(np.concatenate(taps).mean())} if taps and uniform else {}
     for name in ensemble.statistics.quantities:
         quantity, place = parts_of(name)
-        if quantity not in (*POINTS, *PROBED, MONITOR):
+        if quantity not in (*POINTS, PEAK_SHEAR, MONITOR) and not is_sampled(name):
             hf = (friction | flow.measured.forces).get(name)
             yield {"patch": place, "quantity": quantity, **_columns(ensemble, name), "hf": hf}
 
@@ -50,7 +52,7 @@ def _sigmas(ensemble: EnsembleResults, name: str) -> dict[str, float]:
 def probe_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     if not flow.survey.given.probes:
         return
-    points, band, reference = Gauges(flow.survey).probes, ensemble.band, flow.reference
+    points, band, reference = Gauges(flow.survey).samples.probes, ensemble.band, flow.reference
 
     def at_probes(U: Floats | None, k: Floats | None) -> dict[str, Floats]:
         velocity = {} if U is None else dict(zip(PROBED, points(U).T, strict=False))
@@ -69,6 +71,35 @@ def probe_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
                 **{name: of[quantity][index] for name, of in columns.items() if quantity in of},
                 **_columns(ensemble, name_of(quantity, f"probe{index + 1}")),
             }
+
+
+def quantity_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
+    """Differences between probes, what sums up each line, and each wall's peak shear."""
+    for name in ensemble.statistics.quantities:
+        quantity, place = parts_of(name)
+        is_a_probe = place.startswith("probe") and "-" not in place
+        if quantity == PEAK_SHEAR or (is_sampled(name) and not is_a_probe):
+            sigma = ensemble.widest(name)[1]
+            yield _columns(ensemble, name) | {"quantity": quantity, "place": place, "sigma": sigma}
+
+
+def line_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
+    """A row for each point and quantity. `sigma` is the model's, as a probe there would have it."""
+    survey, statistics, band = flow.survey, ensemble.statistics, ensemble.band
+    gauges = Gauges(survey)
+    for number, line in enumerate(gauges.samples.lines, start=1):
+        sigmas = {q: np.abs(line.points(of)) for q, of in gauges.fields(statistics.std).items()}
+        if band and band.misfit:  # which the spread of all else holds already
+            of_p = misfits_at(survey, band.misfit, line.points, line.positions)["p"]
+            sigmas["p"] = np.hypot(sigmas["p"], of_p)
+        elif ensemble.magnification:
+            sigmas = {q: ensemble.magnification * of for q, of in sigmas.items()}
+        before, after = (gauges.fields(each) for each in (survey.state, statistics.mean))
+        for quantity, sigma in sigmas.items():
+            values = line.points(before[quantity]), line.points(after[quantity]), sigma
+            for numbers in zip(line.distances, *line.positions.T, *values, strict=True):
+                columns = ("s", "x", "y", "z", "baseline", "mean", "sigma")
+                yield {"line": number, "quantity": quantity, **dict(zip(columns, numbers, strict=True))}
 
 
 def separation_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:

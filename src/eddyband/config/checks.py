@@ -14,6 +14,7 @@ from eddyband.paths import SHARED_FOLDERS
 #: What these keys of a flow take in place of a path.
 KEYWORDS = {
     "source": ("benchmark:", "template:"),
+    "grids": ("benchmark:", "template:"),
     "reference": ("fields", "twin", "challenge:", "validation:", "none"),
 }
 
@@ -27,6 +28,8 @@ def check(config: Config, rules: Collection[str] = ()) -> None:
         _check_names(section, getattr(config, section))
     for name, flow in config.flows.items():
         _check_keyword(("flows", name, "source"), flow.source)
+        for grid in flow.grids:
+            _check_keyword(("flows", name, "grids"), grid)
         _check_keyword(("flows", name, "reference"), flow.reference or "")
     for name, model in config.models.items():
         _check_learning(config, ("models", name, "train"), model.train)

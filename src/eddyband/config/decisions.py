@@ -1,6 +1,6 @@
 """Studies that decide something: what their keys must be, and the entries that they imply.
 
-An implied entry has an @ in its name, which none of a user's can have.
+An implied entry has an @ or a ~ in its name, which none of a user's can have.
 """
 
 from eddyband.config.keys import Flow, Setting, Study
@@ -32,6 +32,8 @@ def check_decision(config: Config, name: str) -> None:
     if study.kind == "polar":
         if len({f"{angle + 0.0:g}" for angle in study.angles}) < max(len(study.angles), 1):
             raise KeyProblem((*key, "angles"), "needs the polar's angles, each of them once.")
+        if flow.grids:
+            raise KeyProblem((*of_flow, "grids"), "cannot turn with a polar. Remove them.")
         if flow.forces.drag_direction or flow.forces.lift_direction:
             problem = "has fixed directions, and those of a polar turn. Remove them."
             raise KeyProblem((*of_flow, "forces"), problem)
@@ -58,14 +60,22 @@ def parts_of_flow(name: str) -> tuple[str, str, float]:
     return flow, study, float(angle)
 
 
+def grids_of(name: str, flow: Flow) -> list[str]:
+    """The flows that are its other meshes."""
+    return [f"{name}~{number}" for number in range(1, len(flow.grids) + 1)]
+
+
 def taught(setting: str, study: str) -> str:
     """The name of both the model that an assimilation makes, and its setting."""
     return f"{setting}@{study}"
 
 
 def with_implied_entries(config: Config) -> Config:
-    """A polar has a flow at each angle, and an assimilation a model and a setting of its own."""
+    """A flow for each grid and each angle of a polar, and an assimilation's model and setting."""
     flows, models, settings = dict(config.flows), dict(config.models), dict(config.settings)
+    for name, entry in config.flows.items():
+        for grid, source in zip(grids_of(name, entry), entry.grids, strict=True):
+            flows[grid] = entry.model_copy(update={"source": source, "grids": ()})
     studies: dict[str, Study] = {}
     for name, study in config.studies.items():
         (flow, *_), (setting, *_) = study.flows, study.settings

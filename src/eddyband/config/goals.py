@@ -1,5 +1,6 @@
 """What a comparison of designs is to minimise or maximise."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -7,10 +8,11 @@ from eddyband.config.problems import suggestion
 
 #: Words for a quantity, beside its name.
 _WORDS = {"loss": "dp", "drag": "cd", "lift": "cl", "moment": "cm", "recovery": "cpr"}
+_WORDS |= {"shear": "shear_max"}
 _QUANTITIES = (
     *("dp", "Cpr", "Cd", "Cl", "Cm", "Cf", "Fx", "Fy", "Fz", "Faxial", "Fstream", "split"),
     *("secondary", "separation", "reattachment", "Ux", "Uy", "Uz", "p", "k", "T"),
-    *("Nu", "Q", "q", "Twall", "Tout", "torque", "power"),
+    *("Nu", "Q", "q", "Twall", "Tout", "torque", "power", "shear"),
 )
 
 
@@ -38,7 +40,7 @@ class Goal:
 
 def checked_goal(text: str) -> str:
     """A slip of the pen is found here, before anything is solved."""
-    quantity = _parts(text)[0].removesuffix("_pressure").removesuffix("_viscous")
+    quantity = re.sub("_(pressure|viscous|max|min)$", "", _parts(text)[0])
     if quantity not in map(_folded, _QUANTITIES):
         raise ValueError(
             f"{text!r} is no quantity. {suggestion(quantity, [*_QUANTITIES, *_WORDS])}"

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat
 
 from eddyband.config.goals import checked_goal
+from eddyband.config.inputs import angular_size, relative_size
 from eddyband.config.scalars import stated_error
 
 #: Far above real use: the sampling error of a band is 1% with 5,000 members.
@@ -17,6 +18,7 @@ CorrectionName = Literal["k_deficit", "b_delta"]
 SolverName = Literal["auto", "newton", "simple", "own"]
 StudyKind = Literal["predict", "compare", "polar", "assimilate"]
 Vector = tuple[float, float, float]
+Line = tuple[float, float, float, float, float, float]
 
 
 class Keys(BaseModel):
@@ -81,6 +83,21 @@ class DataErrors(Keys):
     """Of the pressure coefficient."""
 
 
+class Uncertain(Keys):
+    speed: Annotated[str, AfterValidator(relative_size)] | None = None
+    """One sigma of the speed or the flow rate, such as `2%`."""
+    viscosity: Annotated[str, AfterValidator(relative_size)] | None = None
+    """Likewise."""
+    inlet_turbulence: Annotated[str, AfterValidator(relative_size)] | None = None
+    """Likewise of the intensity at the inlets, whose length scale stays."""
+    angle: Annotated[str, AfterValidator(angular_size)] | None = None
+    """Of the free stream, in degrees."""
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        return {name: size for name, size in self if size}
+
+
 class Flow(Keys):
     source: str
     """A case folder, `benchmark:<case>` for a Closure Challenge case, or `template:<name>`."""
@@ -106,6 +123,12 @@ class Flow(Keys):
     """Profile stations x/H. Chosen to suit the flow if absent."""
     probes: tuple[Vector, ...] = ()
     """Points at which U, p and k are reported, in the case's axes and units."""
+    lines: tuple[Line, ...] = ()
+    """Likewise lines, each as x, y and z of its start and then of its end."""
+    uncertain: Uncertain = Uncertain()
+    """The errors of its inputs, for the error budget of a live model."""
+    grids: Annotated[tuple[str, ...], Field(max_length=2)] = ()
+    """The same design on one or two other meshes, each as a `source`, for the mesh's error."""
     forces: Forces = Forces()
     """How Cd and Cl are taken. What is absent comes from the case's forceCoeffs, if it has one."""
     members: Annotated[int, Field(ge=2, le=MAX_MEMBERS)] = DEFAULT_MEMBERS

@@ -112,6 +112,9 @@ def _check_models(config: Config) -> None:
         if study.kind != "predict" and not is_live(config.models[setting.model]):
             problem = needs_live(f"`kind: {study.kind}`", setting.model)
             raise KeyProblem(("studies", name, "settings"), problem)
+        for flow in study.flows if not set(study.settings) & set(live_settings(config)) else ():
+            for key in config.flows[flow].changed & {"uncertain", "grids"}:
+                raise KeyProblem(("flows", flow, key), needs_live(f"`{key}`", setting.model))
 
 
 def _check_model_files(config: Config) -> None:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from eddyband.config.decisions import grids_of
 from eddyband.config.top_level import Config
 from eddyband.dag.configure import live_settings
 from eddyband.errors import EddybandError
@@ -13,7 +14,8 @@ def own_flows(config: Config) -> list[str]:
     live = live_settings(config)
     pairs = (pair for study in config.studies.values() for pair in study.pairs)
     names = dict.fromkeys(flow.partition("@")[0] for flow, setting in pairs if setting in live)
-    return [name for name in names if _is_own(config, name)]
+    own = [name for name in names if _is_own(config, name)]
+    return own + [grid for name in own for grid in grids_of(name, config.flows[name])]
 
 
 def _is_own(config: Config, name: str) -> bool:

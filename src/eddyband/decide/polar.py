@@ -10,6 +10,7 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.decide.solved import Solved, misfit_correlations, with_misfits
 from eddyband.decide.steps import Return, Step
+from eddyband.ensemble.live.statistics import tails
 from eddyband.errors import EddybandError
 from eddyband.geometry.names import name_of
 from eddyband.geometry.quantities import Gauges
@@ -92,6 +93,7 @@ class Polar:
                 if case := self.solved.get(angle):
                     estimate = case.statistics.quantities[name_of(name)]
                     row |= vars(estimate) | {"sigma": estimate.std}
+                    row |= _with_inputs(case, name_of(name)) if case.slopes else {}
                 yield row | {"status": self._status(angle)}
 
     @property
@@ -135,6 +137,17 @@ class Polar:
         if name not in self.measured:
             return None
         return float(np.interp(angle, *self.measured[name], left=np.nan, right=np.nan))
+
+
+def _with_inputs(case: Solved, name: str) -> Row:
+    estimate = case.statistics.quantities[name]
+    assert estimate.mean is not None
+    assert estimate.std is not None
+    inputs = float(np.linalg.norm([slopes[name] for slopes in case.slopes.values()]))
+    sigma, members = float(np.hypot(estimate.std, inputs)), case.statistics.in_members[name]
+    blur = float(np.hypot(estimate.misfit, inputs))
+    low, high = tails(members[np.isfinite(members)], estimate.mean, sigma, blur)
+    return {"sigma": sigma, "low": low, "high": high}
 
 
 def _peak(angles: Floats, lifts: Floats) -> tuple[float, float]:

@@ -1,14 +1,16 @@
 """A case with a live model's finished ensemble, as decisions between cases take it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from eddyband.arrays import Floats
+from eddyband.config.inputs import INPUTS
 from eddyband.ensemble.band_terms import POINTS
 from eddyband.ensemble.likeness import correlation, distance, signature
+from eddyband.ensemble.live.amplitudes import input_amplitudes
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline
 from eddyband.geometry.survey import Survey
@@ -31,6 +33,8 @@ class Solved:
     baseline: Baseline
     statistics: Statistics
     length: float | None = None  #: H, in place of its own
+    #: As `Budget.slopes`. A member has the same error of each input in every case.
+    slopes: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -40,9 +44,16 @@ class Solved:
             scale = (self.length or self.survey.length) if name in POINTS else 1
             baseline = np.nan if estimate.baseline is None else estimate.baseline
             if estimate.mean is not None:
+                members = members + self.input_changes(name)
                 errors = estimate.misfit / scale, estimate.error / scale
                 found[name] = Quantity(baseline / scale, members / scale, *errors)
         return found
+
+    def input_changes(self, name: str) -> Floats:
+        """(members,) what the uncertain inputs add to a quantity."""
+        slopes = [self.slopes[each][name] if each in self.slopes else 0.0 for each in INPUTS]
+        drawn = input_amplitudes(len(self.statistics.outcomes), len(INPUTS))
+        return np.asarray(drawn @ np.nan_to_num(slopes))
 
     @cached_property
     def signature(self) -> Floats:

@@ -48,7 +48,7 @@ def step_to(
     body, stream = body_in_free_air(mesh), turning.angle_of_the_stream(mesh)
 
     def turned(U: Floats) -> Floats:
-        return _turned(mesh, body, U, angle - (start.angle if start else stream))
+        return turned_velocity(mesh, body, U, angle - (start.angle if start else stream))
 
     baseline = None
     try:
@@ -79,13 +79,13 @@ def return_to(step: Step, beyond: Return, mesh: Mesh, model: LiveModel, on: Prop
         return beyond
     if beyond.state is None:
         return Return(step.angle, step.centre.state)
-    U = _turned(mesh, body_in_free_air(mesh), beyond.state.U, step.angle - beyond.angle)
+    U = turned_velocity(mesh, body_in_free_air(mesh), beyond.state.U, step.angle - beyond.angle)
     with live_solver(on) as solver:
         found = solver.centre(model.centre, None, replace(beyond.state, U=U))
     return Return(step.angle, found.state or step.centre.state)
 
 
-def _turned(mesh: Mesh, body: Body, U: Floats, degrees: float) -> Floats:
+def turned_velocity(mesh: Mesh, body: Body, U: Floats, degrees: float) -> Floats:
     """Far from the body a flow turns with the stream, and near it the flow follows the wall."""
     weights = -np.expm1(-mesh.wall_distance / body.chord)
     return np.asarray(U + weights[:, None] * (turning.turn(mesh, degrees).apply(np.array(U)) - U))

@@ -19,7 +19,9 @@ from eddyband.ensemble.band_terms import POINTS, Terms, field_terms, offset, she
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline, FlowState, Mask
 from eddyband.geometry.names import name_of, parts_of
-from eddyband.geometry.quantities import PROBED, Gauges
+from eddyband.geometry.points import Points, varying
+from eddyband.geometry.quantities import Gauges
+from eddyband.geometry.samples import PEAK_SHEAR, is_sampled, probed_fields
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 
@@ -63,7 +65,7 @@ def misfit_sigmas(
     in_frame = in_frame * mesh.flow_solved
     sigmas |= dict(zip(axes, in_frame.T, strict=True))
     sigmas["U"] = np.sqrt(in_frame**2 @ mesh.frame.axes**2)
-    return sigmas | _at_probes(survey, sigmas)
+    return sigmas | _at_samples(survey, sigmas) | _of_peaks(survey, sigmas)
 
 
 def _in_cells(baseline: Baseline, mask: Mask, modes: Statistics) -> dict[str, Terms]:
@@ -142,7 +144,7 @@ def _of_forces(survey: Survey, modes: Statistics) -> dict[str, Terms]:
     terms = {}
     for name, level in levels.items():
         estimate = modes.quantities.get(name)
-        if estimate and parts_of(name)[0] not in PROBED:
+        if estimate and not is_sampled(name) and parts_of(name)[0] != PEAK_SHEAR:
             assert estimate.mean is not None
             assert estimate.baseline is not None
             assert estimate.std is not None
@@ -166,18 +168,45 @@ def _about_its_datum(survey: Survey, state: FlowState) -> FlowState:
     return replace(state, monitors=None if state.monitors is None else 0 * state.monitors)
 
 
-def _at_probes(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
-    """A probe has its cell's misfit, and for the pressure that of the nearest wall."""
-    if not survey.given.probes:
-        return {}
-    points = Gauges(survey).probes
-    columns = dict(zip(PROBED, points(sigmas["U"]).T, strict=False))
-    columns |= {name: points(sigmas[name]) for name in ("k", "T") if name in sigmas}
+def misfits_at(
+    survey: Survey, sigmas: Mapping[str, Any], points: Points, positions: Floats
+) -> dict[str, Floats]:
+    """A point has its cell's misfit, and for the pressure that of the nearest wall."""
+    none = np.zeros(survey.mesh.cells)
+    fields = probed_fields(sigmas["U"], none, sigmas.get("k", none), sigmas.get("T"))
+    found = {quantity: np.abs(points(field)) for quantity, field in fields.items()}
     if "Cp" in sigmas:
-        faces = cdist(np.array(survey.given.probes), survey.mesh.walls.centres).argmin(axis=1)
-        columns["p"] = sigmas["Cp"][faces] * survey.head * survey.density
-    return {
-        name_of(quantity, f"probe{number}"): abs(float(sigma))
-        for quantity, values in columns.items()
-        for number, sigma in enumerate(values, start=1)
-    }
+        faces = cdist(positions, survey.mesh.walls.centres).argmin(axis=1)
+        found["p"] = sigmas["Cp"][faces] * survey.head * survey.density
+    return found
+
+
+def _at_samples(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
+    """Two probes share their misfit as far as they lie within H of each other."""
+    gauges, found = Gauges(survey), {}
+    if survey.given.probes:
+        places = np.array(survey.given.probes)
+        for quantity, of in misfits_at(survey, sigmas, gauges.samples.probes, places).items():
+            found |= {name_of(quantity, f"probe{n}"): float(x) for n, x in enumerate(of, start=1)}
+            for place, i, j in gauges.samples.pairs:
+                apart = np.linalg.norm(varying(survey.mesh, places[[i]] - places[[j]]))
+                shared = np.exp(-((apart / survey.estimated_length) ** 2) / 2)
+                variance = (of[i] - of[j]) ** 2 + 2 * (1 - shared) * of[i] * of[j]
+                found[name_of(quantity, place)] = float(np.sqrt(variance))
+    for line in gauges.samples.lines:
+        fields = gauges.fields(survey.state)
+        for quantity, of in misfits_at(survey, sigmas, line.points, line.positions).items():
+            along = line.points(fields[quantity])
+            ends = {"": of.mean(), "_max": of[along.argmax()], "_min": of[along.argmin()]}
+            found |= {name_of(quantity + end, line.name): float(x) for end, x in ends.items()}
+    return found
+
+
+def _of_peaks(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
+    """That of the friction, on the face where SST has the peak."""
+    walls, shear = survey.mesh.walls, np.linalg.norm(survey.state.wall_shear, axis=1)
+    found = {}
+    for index, patch in enumerate(walls.names if "Cf" in sigmas else ()):
+        face = np.where(walls.patch == index, shear, -1).argmax()
+        found[name_of(PEAK_SHEAR, patch)] = float(sigmas["Cf"][face] * survey.head * survey.density)
+    return found

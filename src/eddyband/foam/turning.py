@@ -46,10 +46,15 @@ def write_turned(
     turned: Callable[[Floats], Floats],
 ) -> None:
     """Our copy `case`, with its stream at `angle`. Its cells are those of `start`, U `turned`."""
-    assert mesh.openings
     shutil.copytree(case, target)
     if start:
         put_state(target, start)
+    turn_stream(target, mesh, angle, turned)
+
+
+def turn_stream(target: Path, mesh: Mesh, angle: float, turned: Callable[[Floats], Floats]) -> None:
+    """In place."""
+    assert mesh.openings
     path, rotation = latest_time(target) / "U", turn(mesh, angle - angle_of_the_stream(mesh))
     U = read_field(Source(target), path, read_mesh(path.parent), "vector")
     conditions = dict(U.conditions)

@@ -15,13 +15,12 @@ from eddyband.fields import FlowState
 from eddyband.geometry.heat import Heat
 from eddyband.geometry.machines import drive, turning_rates
 from eddyband.geometry.names import MONITOR, Readings, name_of
-from eddyband.geometry.points import Points, bounds, locate
+from eddyband.geometry.samples import PEAK_SHEAR, Samples, probed_fields
 from eddyband.geometry.scales import ports
 from eddyband.geometry.survey import Survey, mean_total_pressure, wall_pressure
 
 AXIAL = "Faxial"  #: downstream, on the full turn of which a wedge is a slice
 STREAMWISE = "Fstream"  #: downstream, where that is along none of the case's axes
-PROBED = ("Ux", "Uy", "Uz", "p", "k", "T")  #: the last where a flow has it
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +31,9 @@ class Gauges:
 
     def read(self, state: FlowState) -> dict[str, float]:
         """The same names, in the same order, for every state of a flow."""
-        parts = [self._forces, self._coefficients, self._losses, self._secondary, self._probes]
+        parts = [self._forces, self._coefficients, self._losses, self._secondary, self._samples]
         parts += [self._moment, self._recovery, self._split, self._drive, self._heat, _monitors]
+        parts.append(self._peak_shear)
         return {name: float(value) for part in parts for name, value in part(state)}
 
     def shifted(self, state: FlowState, error: FlowState) -> Iterator[FlowState]:
@@ -57,16 +57,12 @@ class Gauges:
             yield replace(state, **moved)
 
     @cached_property
-    def probes(self) -> Points:
-        mesh, wanted = self.survey.mesh, np.reshape(self.survey.given.probes, (-1, 3))
-        points = locate(mesh, wanted)
-        if not points.inside.all():
-            place = " ".join(f"{x:.12g}" for x in wanted[~points.inside][0])
-            raise EddybandError(
-                f"The probe at ({place}) is not in the fluid. The mesh spans {bounds(mesh)}. "
-                "Give the point in the case's own axes and units."
-            )
-        return points
+    def samples(self) -> Samples:
+        return Samples(self.survey.mesh, self.survey.given.probes, self.survey.given.lines)
+
+    def fields(self, state: FlowState) -> dict[str, Floats]:
+        """Those that probes and lines read."""
+        return probed_fields(state.U, state.p * self.survey.density, state.k, state.T)
 
     @cached_property
     def ports(self) -> tuple[Bools, Bools] | None:
@@ -189,14 +185,15 @@ class Gauges:
             speed = np.linalg.norm(self.survey.mesh.in_plane(state.U), axis=1)
             yield name_of("secondary"), speed.max() / self.survey.velocity
 
-    def _probes(self, state: FlowState) -> Readings:
-        if not self.survey.given.probes:
-            return
-        fields = (state.U, state.p * self.survey.density, state.k, state.T)
-        values = np.column_stack([self.probes(field) for field in fields if field is not None])
-        for number, row in enumerate(values, start=1):
-            for quantity, value in zip(PROBED, row, strict=False):
-                yield name_of(quantity, f"probe{number}"), value
+    def _samples(self, state: FlowState) -> Readings:
+        if self.survey.given.probes or self.survey.given.lines:
+            yield from self.samples.read(self.fields(state))
+
+    def _peak_shear(self, state: FlowState) -> Readings:
+        walls, shear = self.survey.mesh.walls, np.linalg.norm(state.wall_shear, axis=1)
+        for index, patch in enumerate(walls.names):
+            peak = shear[walls.patch == index].max(initial=0)
+            yield name_of(PEAK_SHEAR, patch), peak * self.survey.density
 
 
 def _monitors(state: FlowState) -> Readings:

@@ -24,7 +24,7 @@ from eddyband.mesh import Mesh
 Kind = Literal["body", "bubble", "duct", "attached"]
 
 #: The keys of a flow that `Given` holds.
-GIVEN_KEYS = ("length", "velocity", "stations", "probes", "forces")
+GIVEN_KEYS = ("length", "velocity", "stations", "probes", "lines", "forces")
 
 _LEAST_BUBBLE = 0.01  # of the wall's length or the domain's height, whichever is less
 _ACROSS = 1e-4  # of the shear on a step's face: what is left of it along x is round-off
@@ -40,6 +40,7 @@ class Given:
     probes: Sequence[Sequence[float]] = ()
     forces: Mapping[str, Any] = field(default_factory=dict)  #: the config's map of that name
     force_coefficients: Sequence[Mapping[str, Any]] = ()  #: the case's function objects
+    lines: Sequence[Sequence[float]] = ()  #: each from (x, y, z) to (x, y, z)
 
     @classmethod
     def read(cls, keys: Mapping[str, Any], case_summary: str | Path | None) -> Self:

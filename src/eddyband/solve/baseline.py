@@ -153,10 +153,10 @@ def _start(case: Path, mean_speed: float | None) -> FlowState:
         if is_absolute and session["needsReference"][0]:  # p's level is ours to choose: see `tune`
             start = replace(start, p=start.p - start.p[0])
     speed = np.average(start.U @ force.direction, weights=session.volumes) if force else 0
-    return _faster(start, float(mean_speed / speed)) if mean_speed and speed > 0 else start
+    return faster(start, float(mean_speed / speed)) if mean_speed and speed > 0 else start
 
 
-def _faster(state: FlowState, factor: float) -> FlowState:
+def faster(state: FlowState, factor: float) -> FlowState:
     """The same flow at another speed, but for the effect of the Reynolds number."""
     return replace(
         state,

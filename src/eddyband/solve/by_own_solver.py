@@ -16,7 +16,7 @@ from eddyband.fields import Baseline, Coefficients, FlowState
 from eddyband.foam.mesh_arrays import baseline_in
 from eddyband.foam.own.physics import physics_of
 from eddyband.foam.own.record import FlowRecord
-from eddyband.foam.own.restart import Restart, latest_time, read_restart, write_restart
+from eddyband.foam.own.restart import Restart, latest_time, read_restart, without_findings, write_restart
 from eddyband.foam.own.running import ONE_STEP, Runner, Stop, runner
 from eddyband.foam.own.tools import RunFailedError
 from eddyband.foam.reading.files import is_solved
@@ -26,6 +26,7 @@ from eddyband.text import listed
 
 ROUTE = "own solver"
 _USABLE = 0.02  # the error of a run that has not settled, up to which it counts, with that error
+_FINER = 0.1
 _NEVER = 1e-12  # a tolerance
 _NOTICEABLE = 0.005
 _LEAP = b"The fields leap"
@@ -40,6 +41,22 @@ def settle(
     share = convergence.settling_share if closure else 0.0
     stop = Stop(convergence.simple_iterations, convergence.settling, share, leaps=True)
     return _solved(on, start, closure, stop, _USABLE)
+
+
+def settle_finely(
+    on: Runner, start: Restart, closure: Coefficients, convergence: Convergence, like: Member | None
+) -> Member:
+    """For a small difference of two runs from one start. The second is as long as the first is
+    `like`, so that what their start had left to settle cancels."""
+    start = without_findings(start)
+    if like is None:
+        tolerance, share = _FINER * convergence.settling, convergence.settling_share
+        return _solved(on, start, closure, Stop(convergence.simple_iterations, tolerance, share), _USABLE)[0]
+    member, record = average(on, start, closure, like.iterations)
+    if not (record and member.state and like.status == "converged"):
+        return member
+    state = record.state(member.state.density, on.setup.monitors)
+    return replace(member, status="converged", state=state, uncertainty=None, windows=())
 
 
 def average(

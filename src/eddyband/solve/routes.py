@@ -71,6 +71,16 @@ def nearby(solve: Solve, start: FlowState) -> Routes:
         yield from _simple_alone(solve, start, "usual", cold=True)
 
 
+def varied(solve: Solve, start: FlowState) -> Routes:
+    """From the solution of a case whose inputs differ by their error."""
+    session = solve.solver.session
+    if solve.solver.jacobian:
+        yield "Newton", by_newton.from_state(solve, start, steady=True)
+    elif not (session.planar or (session.case / OSCILLATES).exists()):
+        yield "Anderson", by_steering.mixed(solve, start, solve.schedule("usual"))
+    yield from from_afar(solve, start, cold=True)
+
+
 def members_side_by_side(
     chords: by_newton.Chords, optional: Collection[int] = ()
 ) -> Iterator[Member]:

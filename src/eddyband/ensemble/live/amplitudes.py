@@ -11,6 +11,7 @@ from eddyband.arrays import Floats
 # golden ratio, which fills them most evenly. The others are square roots of primes, chosen so
 # that no two modes correlate much among the first 100 members.
 _STEPS = np.array([(np.sqrt(5) - 1) / 2, *np.sqrt([131, 11, 19, 13, 137, 37, 173])]) % 1
+_OF_INPUTS = np.sqrt([41, 263, 3, 283]) % 1
 
 
 def amplitudes(seed: int, members: Iterable[int], modes: int) -> Floats:
@@ -22,3 +23,9 @@ def amplitudes(seed: int, members: Iterable[int], modes: int) -> Floats:
     start = np.random.default_rng(seed).random(len(_STEPS))
     probabilities = (start + np.outer(list(members), _STEPS)) % 1
     return np.asarray(ndtri(probabilities[:, :modes]))
+
+
+def input_amplitudes(members: int, inputs: int) -> Floats:
+    """(members, inputs) of the uncertain inputs, each with a mean of 0 and a sigma of 1."""
+    drawn = ndtri((0.5 + np.outer(np.arange(members), _OF_INPUTS[:inputs])) % 1)
+    return np.asarray((drawn - drawn.mean(axis=0)) / drawn.std(axis=0, ddof=1))

@@ -18,7 +18,7 @@ from eddyband.foam.own.setup import is_own
 from eddyband.model.live.on_flow import Action, action_of, cells_in, cells_of
 from eddyband.solve import routes
 from eddyband.solve.by_newton import goal_about
-from eddyband.solve.by_own_solver import average, settle
+from eddyband.solve.by_own_solver import average, settle, settle_finely
 from eddyband.solve.member import Member
 from eddyband.solve.propagation import Propagation, members_around
 from eddyband.solve.solver import Solve, Solver
@@ -39,6 +39,9 @@ class LiveSolver(Protocol):
 
     def beside(self) -> AbstractContextManager["LiveSolver"]:
         """One for another process. It leaves nothing behind that this one's solves depend on."""
+
+    def varied(self, closure: Coefficients, near: FlowState, other_side: Member | None) -> Member:
+        """Of a case that differs a little from one with a solution, which is its latest time."""
 
     def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
         """Go on with a solve that does not settle, and take the mean over the later iterations."""
@@ -94,6 +97,10 @@ class _Imported:
         yield _Imported(replace(self.solver, log=_log_beside(self.solver.log)))
         if self.solver.jacobian:
             self.solver.jacobian.is_of_a_root = False
+
+    def varied(self, closure: Coefficients, near: FlowState, other_side: Member | None) -> Member:
+        solve = Solve(self.solver, self._correction(closure))
+        return routes.first_that_counts(solve, routes.varied(solve, near))
 
     def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
         solve = Solve(self.solver, self._correction(closure), iterations=solved.iterations)
@@ -158,6 +165,10 @@ class _ByItsOwnSolver:
     def beside(self) -> Iterator[LiveSolver]:
         with runner(self.runner.case, _log_beside(self.runner.log), self.runner.ranks) as on:
             yield replace(self, runner=on)
+
+    def varied(self, closure: Coefficients, near: FlowState, other_side: Member | None) -> Member:
+        like = other_side if other_side and other_side.state else None
+        return settle_finely(self.runner, read_restart(self.runner.case), closure, self.convergence, like)
 
     def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
         member = _ended(*average(self.runner, solved.restart, closure, iterations), closure)

@@ -49,6 +49,10 @@ def with_findings(restart: Restart, other: Restart) -> Restart:
     return restart | {name: data for name in restart if name.endswith(_FINDINGS) for data in found}
 
 
+def without_findings(restart: Restart) -> Restart:
+    return {name: data for name, data in restart.items() if not name.endswith(_FINDINGS)}
+
+
 def put_state(case: Path, state: FlowState) -> None:
     """Into the cells of the latest time. The solver works the flux out anew."""
     time = latest_time(case)
