@@ -68,7 +68,7 @@ def plain(case: Path) -> dict[str, float]:
 def predict(program: Path, case: Path, out: Path, options: Sequence[str]) -> dict[str, float]:
     shutil.rmtree(out, ignore_errors=True)
     began, before, peaks, answer = time.perf_counter(), core_seconds(), Counter[str](), 0.0
-    command = [program, "predict", case, "--out", out, *options]
+    command = [str(program), "predict", str(case), "--out", str(out), *options]
     run, ended = psutil.Popen(command, stdout=subprocess.PIPE, text=True), threading.Event()
 
     def watch() -> None:
@@ -83,7 +83,7 @@ def predict(program: Path, case: Path, out: Path, options: Sequence[str]) -> dic
         raise subprocess.CalledProcessError(status, command)
     wall, core = time.perf_counter() - began, core_seconds() - before
     ended.set()
-    return {"answer": answer, "wall": wall, "core": core, "job_mb": max(peaks.values())}
+    return {"answer": answer, "wall": wall, "core": core, "job_mb": max(peaks.values(), default=0)}
 
 
 def closure_cost(solved: Path, scratch: Path, iterations: int) -> float:

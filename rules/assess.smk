@@ -29,7 +29,9 @@ rule statistics:
         runtime=sized(5, 0.05),
     params:
         code=code("ensemble_statistics"),
-        given=lambda wildcards: keys(CONFIG.flows[wildcards.flow], "velocity", "probes", "lines", "forces"),
+        given=lambda wildcards: keys(
+            CONFIG.flows[wildcards.flow], "velocity", "probes", "lines", "forces"
+        ),
         max_failed=CONFIG.max_failed,
         designed=designed,
     script:
@@ -67,6 +69,7 @@ rule tables:
     """Score every ensemble of a study, and write the tidy tables."""
     input:
         results=lambda wildcards: PLAN.inputs(wildcards.study),
+        requests=lambda wildcards: PLAN.requests(wildcards.study),
         left_out=lambda wildcards: list(PLAN.left_out(wildcards.study).values()),
     output:
         **{

@@ -130,7 +130,9 @@ rule live_statistics:
         runtime=sized(5, 0.05),
     params:
         code=code("live_statistics"),
-        given=lambda w: keys(CONFIG.flows[w.flow], "length", "velocity", "probes", "lines", "forces"),
+        given=lambda w: keys(
+            CONFIG.flows[w.flow], "length", "velocity", "probes", "lines", "forces"
+        ),
         seed=CONFIG.seed,
         max_failed=CONFIG.max_failed,
     script:

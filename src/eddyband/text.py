@@ -43,3 +43,8 @@ def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def within_a_sentence(label: str) -> str:
+    is_a_name = " " not in label or label.startswith(("Nusselt", "U", "T "))
+    return label if is_a_name else label[0].lower() + label[1:]

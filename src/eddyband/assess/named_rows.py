@@ -99,7 +99,11 @@ def line_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
             values = line.points(before[quantity]), line.points(after[quantity]), sigma
             for numbers in zip(line.distances, *line.positions.T, *values, strict=True):
                 columns = ("s", "x", "y", "z", "baseline", "mean", "sigma")
-                yield {"line": number, "quantity": quantity, **dict(zip(columns, numbers, strict=True))}
+                yield {
+                    "line": number,
+                    "quantity": quantity,
+                    **dict(zip(columns, numbers, strict=True)),
+                }
 
 
 def separation_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:

@@ -39,6 +39,17 @@ _COLUMNS = {
     "Cp_baseline Cf_calibrated_std Cp_calibrated_std magnification q q_std q_baseline T T_baseline",
     "probes": "setting flow probe x y z quantity mean std calibrated_std baseline hf hf_label "
     "magnification low high",
+    "quantities": "setting flow place quantity baseline mean sigma low high",
+    "lines": "setting flow line quantity s x y z baseline mean sigma",
+    "budget": "setting flow quantity source sigma share label",
+    "grids": "setting flow quantity order extrapolated gci gci_absolute convergence value grid1 "
+    "grid2 size1 size2 baseline_order baseline_extrapolated baseline_gci baseline_gci_absolute "
+    "baseline_convergence baseline_value baseline_grid1 baseline_grid2 label",
+    "validation": "setting flow quantity x y z measured mean error u_num u_input u_measured u_val "
+    "sigma baseline baseline_error baseline_u_num baseline_u_val",
+    "validation_sums": "setting flow quantity points error u_num u_input u_measured u_val sigma "
+    "explained held baseline_error baseline_u_num baseline_u_val baseline_explained has_grids",
+    "cautions": "flow kind share sentence",
     "widths": "setting flow region quantity band width members model corrections gain noise "
     "length_x length_y empirical",
     "novelty": "setting flow in_training outside_training outside_training_full new mostly_new "
@@ -81,7 +92,7 @@ _TEXT = (
     *("setting", "flow", "model", "before", "after", "training_flows", "family"),
     *("title", "source", "cause", "hf_label", "patch", "wall", "label", "sentence"),
     *("drag_direction", "lift_direction", "force_patches", "against", "case", "table"),
-    *("name", "column", "own_model"),
+    *("name", "column", "own_model", "place"),
 )
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^(?=[-=+@\t\r'])")
@@ -93,7 +104,7 @@ def as_frame(table: str, rows: Iterable[Row]) -> "pd.DataFrame":
     import pandas as pd  # the Snakefile reads TABLES, and must start fast
 
     rows = list(rows)
-    if table == "measured" and rows:  # whose values are arrays
+    if table in ("measured", "validation") and rows:  # whose values are arrays
         blocks = (pd.DataFrame(row).reindex(columns=COLUMNS[table]) for row in rows)
         return pd.concat(blocks, ignore_index=True)
     return pd.DataFrame(rows, columns=COLUMNS[table])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from eddyband.assess.budget_rows import budget_of
 from eddyband.assess.results import FlowResults
 from eddyband.assess.trust import trust_rows
 from eddyband.decide.solved import Solved
@@ -10,7 +11,8 @@ from eddyband.text import abridged
 
 def as_solved(flow: FlowResults) -> Solved:
     (ensemble,) = flow.ensembles()
-    return Solved(flow.title, flow.survey, flow.baseline, ensemble.statistics)
+    slopes = budget_of(flow, ensemble).slopes
+    return Solved(flow.title, flow.survey, flow.baseline, ensemble.statistics, slopes=slopes)
 
 
 def doubts(flows: Sequence[FlowResults]) -> Iterator[str]:

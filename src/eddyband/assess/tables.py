@@ -9,6 +9,8 @@ import pandas as pd
 
 from eddyband.assess.answers import answer_rows
 from eddyband.assess.apriori import apriori_rows, basis_rows, inversion_rows
+from eddyband.assess.budget_rows import budget_rows, grid_rows
+from eddyband.assess.cautions import caution_rows
 from eddyband.assess.comparisons import screening, stage_change
 from eddyband.assess.live_trust import regime_rows
 from eddyband.assess.measure_next_rows import measure_next_rows
@@ -16,8 +18,10 @@ from eddyband.assess.measured_rows import measured_rows
 from eddyband.assess.named_rows import (
     bubble_rows,
     force_rows,
+    line_rows,
     monitor_rows,
     probe_rows,
+    quantity_rows,
     separation_rows,
     wall_rows,
 )
@@ -27,6 +31,7 @@ from eddyband.assess.results import FlowResults
 from eddyband.assess.rows import TABLES, Row, as_frame, read_tables
 from eddyband.assess.study import FlowPlan
 from eddyband.assess.trust import trust_rows
+from eddyband.assess.validation_rows import validation_rows, validation_sum_rows
 from eddyband.geometry.force_scales import spelled
 from eddyband.geometry.survey import Survey
 from eddyband.model.interface import Trained
@@ -82,7 +87,12 @@ def training_rows(name: str, model: Trained, trained_here: bool) -> Iterator[Row
             yield {**about, "output": output, "metric": metric, "value": value}
 
 
-_OF_FLOW = {"flows": flow_rows, "inversion": inversion_rows, "basis": basis_rows}
+_OF_FLOW = {
+    "flows": flow_rows,
+    "inversion": inversion_rows,
+    "basis": basis_rows,
+    "cautions": caution_rows,
+}
 _OF_ENSEMBLE = {
     "apriori": apriori_rows,
     "coverage": coverage_rows,
@@ -98,6 +108,12 @@ _OF_ENSEMBLE = {
     "separations": separation_rows,
     "walls": wall_rows,
     "probes": probe_rows,
+    "quantities": quantity_rows,
+    "lines": line_rows,
+    "budget": budget_rows,
+    "grids": grid_rows,
+    "validation": validation_rows,
+    "validation_sums": validation_sum_rows,
     "measured": measured_rows,
     "widths": width_rows,
     "novelty": novelty_rows,

@@ -26,11 +26,11 @@ def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None
     names = list(_names([request.case for request in requests]))
     # The flow's name in the config depends on its folder's alone, so a rerun finds its results.
     titles = {_flow_name(name): name for name in names}
-    designs = dict(zip(titles, [first, *map(_without_tables, others)], strict=True))
+    designs = dict(zip(titles, [first, *map(_but_the_first, others)], strict=True))
     cases = {flow: vet(request, out, "compare") for flow, request in designs.items()}
     lines, planar = Lines(titles), all(map(suits_newton, cases.values()))
-    if first.tables:
-        lines.note(f"The tables are taken to be of {names[0]}, the first design.")
+    for what in ["tables"] * bool(first.tables) + ["grids"] * bool(first.grids):
+        lines.note(f"The {what} are taken to be of {names[0]}, the first design.")
     library_path()
 
     def run(flows: Sequence[str]) -> None:
@@ -42,6 +42,8 @@ def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None
             flow: designs[flow].flow_of(cases[flow]) | {"title": titles[flow]} for flow in flows
         }
         out.configure(first.config(planar, entries, studies))
+        if checks := first.checks(flows):
+            run_workflow(out.work, checks, first.cores, lines, keep_going=True)
         run_workflow(out.work, studies, first.cores, lines, keep_going=True)
 
     with out.claimed():
@@ -88,6 +90,6 @@ def _flow_name(name: str) -> str:
     return f"of-{re.sub('[^A-Za-z0-9_]', '_', name)[:40]}-{checksum}"
 
 
-def _without_tables(request: Request) -> Request:
+def _but_the_first(request: Request) -> Request:
     reference = None if request.table else request.reference
-    return replace(request, reference=reference, measurements=None, columns=None)
+    return replace(request, reference=reference, measurements=None, columns=None, grids=None)

@@ -12,6 +12,14 @@ from eddyband.geometry.force_scales import coefficient_entry, spelled
 from eddyband.geometry.survey import Survey
 from eddyband.observe.measured import Profile
 from eddyband.report.answer_text import Answer, members_text, number_form
+from eddyband.report.budget_text import (
+    SOURCES,
+    budget_sentence,
+    by_answer,
+    grid_sentences,
+    has_more_than_the_model,
+    validation_sentences,
+)
 from eddyband.report.cuts import measured_stations
 from eddyband.report.decision import Decision
 from eddyband.text import abridged
@@ -85,13 +93,21 @@ def answer_lines(study: Path, out: Path) -> str:
     """From a study's tables, so that the terminal and the report agree. They will be in `out`."""
     (trust,), (novelty,) = _rows(study, "trust"), _rows(study, "novelty")
     answers = [Answer.of(row, trust) for row in _rows(study, "answers")]
+    budget = _rows(study, "budget")
+    words = {
+        "Budget": " ".join([budget_sentence(budget), *grid_sentences(_rows(study, "grids"))]),
+        "Validation": " ".join(validation_sentences(_rows(study, "validation_sums"))),
+        "Caution": " ".join(row["sentence"] for row in _rows(study, "cautions")),
+    }
     rest = _table(
         Trust=textwrap.fill(trust["sentence"], _WIDTH - _LABEL),
         Members=textwrap.fill(members_text(trust), _WIDTH - _LABEL),
+        **{label: textwrap.fill(text, _WIDTH - _LABEL) for label, text in words.items() if text},
         Novelty=f"{float(novelty['new']):.0f}% of the corrected cells are unlike the model's "
         "training data",
     )
-    tables = [_answer_table(answers), *_monitor_table(study, out), *_score_table(study)]
+    tables = [_answer_table(answers), *_budget_table(budget)]
+    tables += [*_monitor_table(study, out), *_score_table(study)]
     return "\n\n".join([*tables, rest])
 
 
@@ -136,6 +152,15 @@ def _answer_table(answers: list[Answer]) -> str:
     }
     shown = ([name, *cells] for name, cells in columns.items() if any(cells) or not answers)
     return _aligned([list(row) for row in zip(*shown, strict=True)])
+
+
+def _budget_table(budget: Sequence[Mapping[str, str]]) -> Iterator[str]:
+    if has_more_than_the_model(budget):
+        sources = list(dict.fromkeys(row["source"] for row in budget))
+        rows = [["One sigma, by its source", *(SOURCES[each] for each in sources), ""]]
+        for label, sigmas in by_answer(budget).items():
+            rows.append([label, *(f"{sigmas[s]:.2g}" if s in sigmas else "" for s in sources), ""])
+        yield _aligned(rows)
 
 
 def _monitor_table(study: Path, out: Path) -> Iterator[str]:

@@ -113,7 +113,22 @@ def _predict_options(
 
     add = parser.add_argument_group("output").add_argument
     add("--probe", **vector, action="append", help="report U, p and k here; may be repeated")
+    line = vector | {"metavar": 2 * vector["metavar"], "nargs": 6}
+    add("--line", **line, action="append", help="likewise along a line, with a plot")
     add("--figures", choices=("main", "all"), default="all", help="main is quicker, with fewer")
+
+    add = parser.add_argument_group("errors beside the model's").add_argument
+    add(
+        "--uncertain",
+        metavar="NAME=SIZE",
+        type=values.uncertain_input,
+        nargs="+",
+        action="extend",
+        help="one sigma of speed, viscosity or inlet_turbulence, such as speed=2%%, or of the "
+        "angle in degrees",
+    )
+    grids = "the same design on one or two other meshes"
+    add("--grids", metavar="CASE", type=values.path, nargs="+", action="extend", help=grids)
 
     add = parser.add_argument_group("comparison with data").add_argument
     add("--reference", metavar="TABLE", help="a table, or `fields` for those in CASE")

@@ -21,6 +21,8 @@ def polar(request: Request, angles: Sequence[float]) -> None:
         raise EddybandError("Drag and lift turn with the stream. Leave out their directions.")
     if request.reference:
         raise EddybandError("A polar has no one reference. Give a measured one by --measurements.")
+    if request.grids:
+        raise EddybandError("A polar takes no --grids. Give them to `predict` at one angle.")
     out = OutFolder(request.out)
     case = vet(request, out, "polar")
     read_polar(request.tables)
@@ -34,7 +36,8 @@ def polar(request: Request, angles: Sequence[float]) -> None:
     flows = {FLOW: request.flow_of(case)}
     with out.claimed():
         out.configure(request.config(suits_newton(case), flows, {STUDY: study}))
-        run_workflow(out.work, [STUDY], request.cores, lines)
+        for targets in filter(None, (request.checks([FLOW]), [STUDY])):
+            run_workflow(out.work, targets, request.cores, lines)
         steps = {flow: out.work / paths.POLAR_STEP.format(flow=flow) for flow in folders}
         solved = [flow for flow, step in steps.items() if not is_a_gap(step)]
         reports = [paths.REPORT.format(study=flow) for flow in solved]

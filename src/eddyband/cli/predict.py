@@ -1,6 +1,7 @@
 """`eddyband predict` and `assimilate`: a one-flow study, run through the workflow's own rules."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from eddyband.cli.progress import Display
 from eddyband.cli.request import FLOW, STUDY, Request, suits_newton
 from eddyband.cli.runner import run_workflow
 from eddyband.config.decisions import taught
-from eddyband.config.keys import StudyKind
+from eddyband.config.keys import SolverName, StudyKind
 from eddyband.dag.configure import needs_live
 from eddyband.dag.machine import memory_for_jobs
 from eddyband.dag.resources import check_memory
@@ -38,6 +39,7 @@ _AFTER_BASELINE = (
     *("live_centre", "live_design", "live_members", "live_statistics"),
 )
 _USUAL_SOLVES, _USUAL_SOLVES_3D = 10, 5  # of a design, beside its centre
+_MOST_GRIDS = 2
 _ONE_RANK = "--ranks does not apply: Newton's method solves this case, with a job on each core."
 
 
@@ -95,7 +97,8 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
             print(f"\n{answer_lines(results, request.out)}")
 
         with display.running():
-            run_workflow(out.work, [STUDY], request.cores, display)
+            for targets in filter(None, (request.checks([FLOW]), [STUDY])):
+                run_workflow(out.work, targets, request.cores, display)
         answer()
         setting = taught(request.setting, STUDY) if kind == "assimilate" else request.setting
         out.publish({"": results_of(out, STUDY, FLOW, setting)})
@@ -125,17 +128,33 @@ def vet(request: Request, out: OutFolder, kind: StudyKind) -> dict[str, Any]:
     if request.ranks and request.ranks > request.cores:
         raise EddybandError(f"--ranks {request.ranks} needs as many cores, not {request.cores}.")
     is_live = isinstance(load_model(request.model), LiveModel)
-    if not is_live and (kind != "predict" or request.solver == "own"):
-        what = "`--solver own`" if kind == "predict" else f"`{kind}`"
+    only_live = {
+        f"`{kind}`": kind != "predict",
+        "`--solver own`": request.solver == "own",
+        "`--uncertain`": request.sizes,
+        "`--grids`": request.grids,
+    }
+    for what in filter(only_live.get, () if is_live else only_live):
         raise EddybandError(needs_live(what, request.model))
+    if len(request.grids or ()) > _MOST_GRIDS:
+        raise EddybandError("--grids takes one or two other meshes. Give the nearest in size.")
     if request.reference and not request.table:
         reference_files(request.case)
     for table in request.tables:
         read_table(Path(table["file"]), table)
     find_openfoam()
-    check_memory(Origin(str(request.case.resolve()), None, None).stated_cells, memory_for_jobs())
-    # A rule has the solver try the copy.
-    case, allow_code = request.case.resolve(), request.allow_code
+    summary = _summary(request, request.case, is_live)
+    for grid in request.grids or ():
+        out.vet(grid)
+        solver: SolverName = "own" if "application" in summary else "simple"  # the case's route
+        _summary(replace(request, solver=solver), grid, is_live)
+    return summary
+
+
+def _summary(request: Request, folder: Path, is_live: bool) -> dict[str, Any]:
+    """A rule has the solver try the copy."""
+    case, allow_code = folder.resolve(), request.allow_code
+    check_memory(Origin(str(case), None, None).stated_cells, memory_for_jobs())
     if request.solver in ("newton", "simple"):
         return read_any_case(case, allow_code, trial=False).summary
     imported = request.solver != "own" and imported_summary(case, allow_code, is_live)

@@ -37,6 +37,7 @@ _STEPS = {
     "live_design": "Solving along the model's modes",
     "sweep_to_angle": "Converging SST and the closure",
     "sweep_back": "Looking for hysteresis",
+    "vary_input": "Solving with the inputs changed",
     "live_members": _SOLVING,
     "live_statistics": _WRITING,
 }
@@ -111,12 +112,19 @@ class Display:
                 watcher.join()
 
     def note(self, text: str, job: Sequence[str] = ()) -> None:
-        """Show a notice, once."""
+        """Show a notice, once. That of another mesh says so."""
+        grid = next((word.partition("~")[2] for word in job if "~" in word), "")
+        if grid and text in self._shown:
+            return
+        text = f"On grid {grid}: {text}" if grid else text
         if text not in self._shown:
             self._shown.add(text)
             self._console.print(f"Note: {text}", style="yellow")
 
     def job(self, rule: str, flow: str) -> None:
+        if "~" in flow:
+            self._of_a_grid(rule, flow.partition("~")[2])
+            return
         self._before(rule)
         step = _STEPS.get(rule)
         if rule == "live_centre":  # after an assimilation, these steps come a second time
@@ -137,6 +145,10 @@ class Display:
 
     def finished(self, rule: str) -> None:
         self._after(rule)
+
+    def _of_a_grid(self, rule: str, number: str) -> None:
+        if rule in _STEPS:
+            self._show(f"Grid {number}: {_STEPS[rule]}")
 
     def _look(self) -> None:
         """Show the members done, and the iteration and residual that the rule has last logged."""

@@ -1,7 +1,7 @@
 """What `eddyband predict` or its like was asked for, and the config that asks for the same."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -11,7 +11,7 @@ from eddyband.config.keys import DEFAULT_MEMBERS, SolverName
 from eddyband.config.top_level import DESIGNED_MEMBERS
 from eddyband.errors import EddybandError
 from eddyband.model.shipped import SHIPPED
-from eddyband.paths import SAMPLES_PER_FILE
+from eddyband.paths import REQUEST_FITS, SAMPLES_PER_FILE
 from eddyband.solve.choice import Method, planned_method
 
 # A member depends on its flow's name, so a fixed one gives the same band wherever CASE lies.
@@ -51,6 +51,9 @@ class Request:
     columns: Sequence[Sequence[str]] | None = None  #: the words after each --columns
     density: float | None = None
     error: str | None = None
+    line: Sequence[Sequence[float]] | None = None
+    uncertain: Sequence[tuple[str, str]] | None = None
+    grids: Sequence[Path] | None = None
 
     @property
     def setting(self) -> str:
@@ -96,6 +99,7 @@ class Request:
             velocity=self.velocity,
             stations=self.stations and list(self.stations),
             probes=self.probe,
+            lines=self.line,
             forces=forces or None,
         )
 
@@ -114,8 +118,24 @@ class Request:
             measurements=measurements or None,
             reference_label=(self.reference_label or "reference") if compared else None,
             **self.given,
+            uncertain=self.sizes or None,
+            grids=self.grids and [str(grid.resolve()) for grid in self.grids],
             members=self.members,
         )
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        """Of the uncertain inputs."""
+        sizes: dict[str, str] = {}
+        for name, size in self.uncertain or ():
+            if sizes.setdefault(name, size) != size:
+                raise EddybandError(f"--uncertain gives {name} as {sizes[name]} and as {size}.")
+        return sizes
+
+    def checks(self, flows: Iterable[str]) -> list[str]:
+        """The targets that refuse what does not fit these flows, before anything is solved."""
+        is_needed = self.line or self.uncertain or self.grids
+        return [REQUEST_FITS.format(flow=flow) for flow in flows if is_needed]
 
     def flow_of(self, summary: Mapping[str, Any]) -> dict[str, Any]:
         """With the route that the case was vetted for, so that planning need not read it again."""

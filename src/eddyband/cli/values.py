@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from eddyband.config.goals import checked_goal
+from eddyband.config.inputs import stated_input
 from eddyband.config.keys import MAX_ANGLE
 from eddyband.config.scalars import number, stated_error, whole_number
 
@@ -55,6 +56,10 @@ def goal(text: str) -> str:
 
 def error(text: str) -> str:
     return _parsed(stated_error, text)
+
+
+def uncertain_input(text: str) -> tuple[str, str]:
+    return _parsed(stated_input, text)
 
 
 def member(text: str) -> int | None:

@@ -1,6 +1,5 @@
 """The inputs of a case that may be uncertain, and their sizes as people write them."""
 
-from collections.abc import Iterable
 from typing import Literal, get_args
 
 from eddyband.config.problems import suggestion
@@ -44,11 +43,3 @@ def stated_input(text: str) -> tuple[str, str]:
     if not (is_whole and size):
         raise ValueError(f"{name} has no size. Write it like speed=2% or angle=0.3.")
     return name, (angular_size if name == "angle" else relative_size)(size)
-
-
-def once_each(inputs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    sizes: dict[str, str] = {}
-    for name, size in inputs:
-        if sizes.setdefault(name, size) != size:
-            raise ValueError(f"{name} has two sizes, {sizes[name]} and {size}. Keep one.")
-    return sizes

@@ -46,7 +46,7 @@ class Executor(RealExecutor):
 
     @property
     def cores(self) -> int:
-        return int(self.workflow.resource_settings.cores)
+        return int(self.workflow.resource_settings.cores)  # type: ignore[attr-defined]
 
     def get_python_executable(self) -> str:
         return sys.executable

@@ -7,7 +7,8 @@ from typing import Any
 
 from eddyband import paths
 from eddyband.assess.rows import TABLES
-from eddyband.assess.study import EnsemblePlan, FlowPlan
+from eddyband.assess.study import EnsemblePlan, FlowPlan, GridPlan
+from eddyband.config.decisions import grids_of
 from eddyband.config.top_level import Config
 from eddyband.dag.configure import is_live
 from eddyband.dag.provenance import checksum
@@ -50,6 +51,14 @@ class Planner:
     def inputs(self, study: str, only: Iterable[str] | None = None) -> list[str]:
         plans = self._plans(study, only)
         return list(dict.fromkeys(path for plan in plans for path in plan.inputs))
+
+    def requests(self, study: str) -> list[str]:
+        """The checks of what its flows ask for. The angles of a polar share one."""
+        flows = {name.partition("@")[0] for name in self.config.studies[study].flows}
+        asking = (
+            f for f in flows if self.config.flows[f].changed & {"lines", "uncertain", "grids"}
+        )
+        return [paths.REQUEST_FITS.format(flow=flow) for flow in sorted(asking)]
 
     def names(self, study: str) -> list[str]:
         return list(dict.fromkeys(flow for flow, _ in self.pairs(study)))
@@ -107,6 +116,7 @@ class Planner:
         if live:
             files["prediction"] = paths.LIVE_PREDICTION.format(flow=flow, setting=setting)
             files["suggestions"] = paths.SUGGESTIONS.format(flow=flow, setting=setting)
+            files |= self._of_the_budget(flow, setting)
         if has_band(self.config, setting):
             files["band"] = paths.BAND.format(flow=flow, setting=setting)
         if self.can_invert(flow) and not live:
@@ -116,7 +126,20 @@ class Planner:
             setting=setting,
             files=files,
             trained_here=self.config.models[keys.model].file is None,
+            grids=tuple(self._grids(flow, setting)) if live else (),
         )
+
+    def _of_the_budget(self, flow: str, setting: str) -> dict[str, str]:
+        keys, where = self.config.flows[flow], {"flow": flow, "setting": setting}
+        files = {name: paths.VARIED.format(**where, varied=name) for name in keys.uncertain.sizes}
+        return files | ({"centre": paths.CENTRE.format(**where)} if files or keys.grids else {})
+
+    def _grids(self, flow: str, setting: str) -> Iterator[GridPlan]:
+        patterns = {"mesh": paths.MESH, "baseline": paths.BASELINE, "centre": paths.CENTRE}
+        for grid in grids_of(flow, self.config.flows[flow]):
+            yield GridPlan(
+                **{k: of.format(flow=grid, setting=setting) for k, of in patterns.items()}
+            )
 
     def _is_plain(self, study: str) -> bool:
         return self.config.studies[study].kind == "predict"
@@ -126,6 +149,7 @@ class Planner:
         for name in self.names(study) if only is None else only:
             ensembles = tuple(self.ensemble(*pair) for pair in pairs if pair[0] == name)
             plan = FlowPlan(**dict(flow_inputs(self.config, name)), ensembles=ensembles)
+            plan.files["inspection"] = paths.INSPECTION.format(flow=name)
             # The inverted corrections are what a frozen model is measured against.
             if any("best_possible" in each.files for each in ensembles):
                 plan.files["inversion"] = paths.INVERSION.format(flow=name)

@@ -56,7 +56,9 @@ class Budget:
     def slopes(self) -> dict[str, dict[str, float]]:
         """By the input and then the quantity. NaN for a point that the solves lack."""
         slopes = self.slopes_of(self._named)
-        return {name: dict(zip(self.names, of.tolist(), strict=True)) for name, of in slopes.items()}
+        return {
+            name: dict(zip(self.names, of.tolist(), strict=True)) for name, of in slopes.items()
+        }
 
     @cached_property
     def on_grids(self) -> dict[Solution, dict[str, Floats]]:
@@ -72,11 +74,14 @@ class Budget:
         values = self.on_grids[solution].get(name)
         return None if values is None else grid_error(self.cell_sizes, values, self.formal_order)
 
+    def grid_sigma(self, name: str, solution: Solution = "centre") -> float:
+        return error.index / COVERAGE if (error := self.grid_error(name, solution)) else np.nan
+
     def beyond_the_model(self, name: str) -> dict[str, float]:
         """One sigma from each source that is counted. NaN where it could not be found."""
         estimate, sigmas = self.statistics.quantities[name], {}
         if self.has_grids:
-            sigmas["grid"] = error.index / COVERAGE if (error := self.grid_error(name)) else np.nan
+            sigmas["grid"] = self.grid_sigma(name)
         sigmas["iteration"] = float(np.hypot(estimate.error, self.residual * (estimate.mean or 0)))
         return sigmas | {each: abs(slopes[name]) for each, slopes in self.slopes.items()}
 
@@ -103,7 +108,9 @@ class Budget:
         values, bubbles = Gauges(survey).read(state), Separations(survey)
         for _ in range(2):  # an estimate takes two members
             bubbles.add(state, ())
-        ends = {n: of.mean for n, (of, _) in bubbles.estimates(state).items() if of.mean is not None}
+        ends = {
+            n: of.mean for n, (of, _) in bubbles.estimates(state).items() if of.mean is not None
+        }
         for name in (each for each in self.names if parts_of(each)[0] in POINTS):
             alike = [x for n, x in ends.items() if n.partition("#")[0] == name.partition("#")[0]]
             misses = np.abs(np.subtract(alike, self.statistics.quantities[name].mean or 0))

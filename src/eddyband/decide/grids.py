@@ -43,7 +43,9 @@ def grid_error(sizes: Floats, values: Floats, formal: float = _FORMAL) -> GridEr
         return GridError("oscillating", _SAFETY * span)
     order = observed_order(h, coarse / fine if fine else np.inf)
     if not order >= _SLOWEST:
-        return GridError("diverging" if np.isnan(order) else "monotonic", _WIDE_SAFETY * span, order)
+        return GridError(
+            "diverging" if np.isnan(order) else "monotonic", _WIDE_SAFETY * span, order
+        )
     # A higher order than the schemes have is luck, and must not narrow the index.
     index = _SAFETY * abs(values[0] - _limit(h, f, min(order, formal)))
     return GridError("monotonic", index, order, _limit(h, f, order))

@@ -16,7 +16,7 @@ from eddyband.ensemble.band_terms import POINTS, shear_layer
 from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.statistics import LiveStatistics
 from eddyband.geometry.names import ALL, parts_of
-from eddyband.geometry.quantities import PROBED
+from eddyband.geometry.samples import PROBED
 from eddyband.model.live.lessons import Readings
 from eddyband.observe.observations import spread_over
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,25 @@ def is_a_field(quantity: str) -> bool:
 
 
 def readings_of(survey: Survey, measured: Measured, table: str) -> Iterator[Readings]:
-    """Of one table."""
+    """Of one table. A value that has no error of its own gets the default."""
+    for each in stated_readings(survey, measured, table):
+        default = DEFAULT_ERRORS.get(each.quantity, DEFAULT_OF_A_FORCE * np.abs(each.values))
+        yield replace(each, errors=np.where(np.isnan(each.errors), default, each.errors))
+
+
+def with_its_errors(table: Mapping[str, Any]) -> dict[str, Any]:
+    """The options under which a table's columns of errors are read."""
+    return {**table, "error": table.get("error") or "default"}
+
+
+def stated_readings(survey: Survey, measured: Measured, table: str) -> Iterator[Readings]:
+    """Their errors are NaN where none is stated."""
     for profile in measured.profiles:
         yield from _in_a_profile(survey, profile, table)
     for data in measured.walls:
         yield _on_a_wall(survey, data, table)
     for name, value in measured.forces.items():
-        error = np.nan_to_num(measured.force_errors[name], nan=DEFAULT_OF_A_FORCE * abs(value))
+        error = measured.force_errors[name]
         values, stencil = np.array([value]), (np.zeros((1, 1), int), np.ones((1, 1)))
         marks = _marks(name, values[:, None])
         yield Readings(name, table, np.zeros((1, 3)), *stencil, values, np.array([error]), marks)
@@ -45,7 +58,7 @@ def _in_a_profile(survey: Survey, profile: Profile, table: str) -> Iterator[Read
     ):
         if (known := np.isfinite(values)).any():
             scale = scale_of(survey, quantity)
-            errors = np.nan_to_num(stated / scale, nan=DEFAULT_ERRORS[quantity])
+            errors = stated / scale
             marks = _marks(quantity, np.column_stack([profile.places, values]))
             place = profile.positions, points.cells, points.weights
             yield Readings(quantity, table, *place, values / scale, errors, marks).only(known)
@@ -55,9 +68,10 @@ def _on_a_wall(survey: Survey, data: WallData, table: str) -> Readings:
     assert data.errors is not None
     faces, weights = data.stencils
     positions = np.einsum("mj,mjd->md", weights, survey.mesh.walls.centres[faces])
-    errors = np.nan_to_num(data.errors, nan=DEFAULT_ERRORS[data.quantity])
     marks = _marks(data.quantity, np.column_stack([data.x, data.values]))
-    return Readings(data.quantity, table, positions, faces, weights, data.values, errors, marks)
+    return Readings(
+        data.quantity, table, positions, faces, weights, data.values, data.errors, marks
+    )
 
 
 def _marks(quantity: str, rows: Floats) -> Ints:

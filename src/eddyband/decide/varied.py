@@ -47,7 +47,9 @@ class Varied(Record):
         }
         if mesh.free_stream is not None:
             mesh = replace(mesh, free_stream=factor * turn @ mesh.free_stream)
-        return Survey(mesh, survey.state, replace(given, velocity=factor * survey.velocity, forces=forces))
+        return Survey(
+            mesh, survey.state, replace(given, velocity=factor * survey.velocity, forces=forces)
+        )
 
 
 def pinned(survey: Survey) -> Given:

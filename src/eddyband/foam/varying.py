@@ -62,7 +62,9 @@ def _edits(case: Path, name: str, factor: float) -> Iterator[Callable[[], None]]
     U = field("Urel" if (time / "Urel").exists() else "U", "vector")
     inlets = [p.name for p in mesh.patches if _is_an_inlet(p.kind, U.conditions[p.name])]
     if name == "speed":
-        sliding = [p.name for p in mesh.patches if p.kind == "wall" and _slides(U.conditions[p.name])]
+        sliding = [
+            p.name for p in mesh.patches if p.kind == "wall" and _slides(U.conditions[p.name])
+        ]
         yield from _of_field(U, [*inlets, *sliding], factor, factor)
         yield from _of_driving_force(case, factor)
     k = field("k")

@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from eddyband.arrays import Bools, Floats
-from eddyband.errors import EddybandError
 from eddyband.fields import FlowState
 from eddyband.geometry.heat import Heat
 from eddyband.geometry.machines import drive, turning_rates

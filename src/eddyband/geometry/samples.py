@@ -66,6 +66,9 @@ class Samples:
             lines.append(Line(f"line{number}", inside, distances, points.only(points.inside)))
         return lines
 
+    def require_in_the_fluid(self) -> None:
+        dict(self.read({"p": np.zeros(self.mesh.cells)}))
+
     @property
     def pairs(self) -> Iterator[tuple[str, int, int]]:
         """The place of each difference, and its two probes from 0: the later minus the earlier."""

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from eddyband.arrays import Floats
 from eddyband.fields import Baseline
 from eddyband.geometry.survey import Survey
 from eddyband.mesh import Mesh
@@ -49,10 +50,13 @@ def _kind(survey: Survey) -> Trait:
     return "a sharp step" if survey.has_sharp_edge else "separation from a smooth wall"
 
 
+def wall_y_plus(mesh: Mesh, baseline: Baseline) -> Floats:
+    """(w,) of the cell beside each face."""
+    friction_velocity = np.sqrt(np.linalg.norm(baseline.state.wall_shear, axis=1))
+    return np.asarray(friction_velocity * baseline.wall_distance[mesh.walls.cells] / baseline.nu)
+
+
 def _has_wall_functions(mesh: Mesh, baseline: Baseline) -> bool:
     """By y+ and not by the conditions' names, since those are the same on many resolved walls."""
-    walls = mesh.walls
-    friction_velocity = np.sqrt(np.linalg.norm(baseline.state.wall_shear, axis=1))
-    y_plus = friction_velocity * baseline.wall_distance[walls.cells] / baseline.nu
-    areas = walls.areas * walls.no_slip
-    return bool(areas[y_plus > _LOG_LAYER].sum() > _LEAST_AREA * areas.sum())
+    areas = mesh.walls.areas * mesh.walls.no_slip
+    return bool(areas[wall_y_plus(mesh, baseline) > _LOG_LAYER].sum() > _LEAST_AREA * areas.sum())

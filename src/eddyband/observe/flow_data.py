@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -63,11 +63,16 @@ class FlowData:
         return self.reference is not None and bool(np.isfinite(self.reference.U).any())
 
     @cached_property
-    def measured(self) -> Measured:
+    def tables(self) -> list[dict[str, Any]]:
+        """The file and the options of each that is compared at its own points."""
         tables = [dict(keys) for keys in self.plan.measurements]
         if (table := self.plan.reference_table) and not self.hf_on_cells:
             tables.insert(0, dict(self.plan.reference_options, file=table))
-        return read_measured(self.survey, tables, self.reference)
+        return tables
+
+    @cached_property
+    def measured(self) -> Measured:
+        return read_measured(self.survey, self.tables, self.reference)
 
     def values(self, state: FlowState, quantity: Quantity) -> Floats:
         if quantity in _COMPONENTS:

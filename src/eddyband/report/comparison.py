@@ -14,12 +14,12 @@ from eddyband.report.style import (
     CaptionedFigure,
     legend_below,
     letter,
-    panels,
     plain,
+    some_panels,
 )
+from eddyband.text import within_a_sentence
 
 _SURE = 0.95
-_SCOPE = "this counts the model's error, and not the meshes'."
 _MOST_PANELS = 4
 
 
@@ -47,7 +47,7 @@ def comparison_decision(comparison: Comparison, shown: Mapping[str, str]) -> Dec
 
 def _sentence(comparison: Comparison, name: str, label: str) -> str:
     """Of the two best designs. Without a goal, of the first and the one that differs most."""
-    cases, label = comparison.cases, _within_a_sentence(label)
+    cases, label = comparison.cases, within_a_sentence(label)
     means = np.array([np.nanmean(case.quantities[name].members) for case in cases])
     if comparison.goal:
         case, other = np.lexsort((comparison.goal.sign * means, -comparison.p_best))[:2].tolist()
@@ -66,7 +66,9 @@ def _sentence(comparison: Comparison, name: str, label: str) -> str:
         sure = max(found.p_lower, 1 - found.p_lower)
         verdict = f"{found.case} differs, at odds of {odds(sure)}"
         doubt = f"It cannot tell that {found.case} differs, as the odds are only {odds(sure)}"
-    return f"{verdict if sure >= _SURE else doubt}: {amount}; {_SCOPE}"
+    counted = "the model's and the inputs' errors" if cases[0].slopes else "the model's error"
+    scope = f"this counts {counted}, and not the meshes'."
+    return f"{verdict if sure >= _SURE else doubt}: {amount}; {scope}"
 
 
 def comparison_figure(
@@ -76,18 +78,15 @@ def comparison_figure(
     names = list(shown)[:_MOST_PANELS]
     room = 0.25 + 0.065 * min(max(len(case.name) for case in others), 24)
     columns = min(len(names), 2)
-    figure, axes = panels(
+    figure, axes = some_panels(
         f"Differences from {first.name}",
-        -(-len(names) // columns),
-        columns,
+        len(names),
         min(0.05 * columns * (1.5 + len(others)), 1.0),
         gap=(0.3, 0.6),
         margins=(room, 0.2, 0.3),
         legend=1,
     )
-    for ax in axes[len(names) :]:
-        ax.remove()
-    for index, (ax, name) in enumerate(zip(axes, names, strict=False)):
+    for index, (ax, name) in enumerate(zip(axes, names, strict=True)):
         ax.axvline(0, **IDEAL)
         for row in range(len(others)):
             if found := comparison.difference(row + 1, 0, name):
@@ -99,12 +98,7 @@ def comparison_figure(
         ticks = [plain(case.name[-24:]) * (index % columns == 0) for case in others]
         ax.set(yticks=range(len(others)), yticklabels=ticks, ylim=(len(others) - 0.4, -0.6))
         ax.locator_params(axis="x", nbins=5)
-    letter(axes[: len(names)], (plain(shown[name]) for name in names))
-    legend_below(figure, axes[: len(names)])
+    letter(axes, (plain(shown[name]) for name in names))
+    legend_below(figure, axes)
     caption = "The same members on each design. A bar that stays off the dashed line is decided."
     yield CaptionedFigure("comparison", "decision", caption, figure)
-
-
-def _within_a_sentence(label: str) -> str:
-    is_a_name = " " not in label or label.startswith("Nusselt")
-    return label if is_a_name else label[0].lower() + label[1:]

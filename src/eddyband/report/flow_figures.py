@@ -13,8 +13,10 @@ from eddyband.assess.results import SCORED, EnsembleResults, FlowResults
 from eddyband.assess.scores import Comparison, nominal_cover
 from eddyband.observe.flow_data import Quantity
 from eddyband.report.apriori_figures import baseline_figures, model_figures
+from eddyband.report.budget_figures import budget_figures
 from eddyband.report.figures_3d import cross_cuts, surface
 from eddyband.report.gallery import OFF_THE_PAGE
+from eddyband.report.line_figures import line_figures
 from eddyband.report.maps import Colours, Panel, map_figure
 from eddyband.report.measure_next_figure import measure_next_figure
 from eddyband.report.profile_figures import SYMBOLS, WORDS, along_the_flow, profiles, unit, wake
@@ -51,7 +53,10 @@ def flow_figures(flow: FlowResults, everything: bool = True) -> Iterator[Caption
             ", ".join(f"{x / flow.length:.12g}" for x in sorted(missing)),
         )
     for ensemble in flow.ensembles():
-        yield from _ensemble_figures(view, ensemble, everything)
+        heading = f"{view.title}, {ensemble.plan.setting}"
+        yield from budget_figures(flow, ensemble, heading)
+        yield from line_figures(flow, ensemble, heading)
+        yield from _ensemble_figures(view, ensemble, heading, everything)
         yield from measure_next_figure(view, ensemble)
     if everything:
         for captioned in _workings(view):
@@ -75,10 +80,9 @@ def _changes_along(flow: FlowResults) -> bool:
 
 
 def _ensemble_figures(
-    view: View, ensemble: EnsembleResults, everything: bool
+    view: View, ensemble: EnsembleResults, heading: str, everything: bool
 ) -> Iterator[CaptionedFigure]:
     flow, setting, kind = view.flow, ensemble.plan.setting, view.flow.survey.kind
-    heading = f"{view.title}, {setting}"
     along = _changes_along(flow)
     mid_span = " At mid-span, or beside the mirror of half a model." if flow.mesh.is_3d else ""
 

@@ -12,6 +12,7 @@ from PIL import Image
 INDEX = "captions.json"
 #: The group of a figure that has a file, but would tell a reader of the page nothing.
 OFF_THE_PAGE = ""
+ERROR_BAR_GROUP = "The whole error bar"
 
 _PIXELS = 1200  # across; with the quality below, about 40 kB a figure
 _QUALITY = 72

@@ -15,8 +15,10 @@ from eddyband.assess.rows import Row
 from eddyband.assess.study import FlowPlan
 from eddyband.record import read_header
 from eddyband.report.answer_text import Answer, members_text
+from eddyband.report.budget_summaries import ERROR_BAR
+from eddyband.report.budget_text import budget_sentence, grid_sentences, validation_sentences
 from eddyband.report.decision import Decision
-from eddyband.report.gallery import gallery
+from eddyband.report.gallery import ERROR_BAR_GROUP, gallery
 from eddyband.report.summaries import study_summaries
 from eddyband.report.summary import StudyTables
 
@@ -40,6 +42,7 @@ def report_page(
         {
             "flow": tables.rows("flows", flow=plan.name)[0],
             "notices": _notices(plan),
+            "cautions": [row["sentence"] for row in tables.rows("cautions", flow=plan.name)],
             "groups": gallery(folder) if folder else {},
             "results": [_result(tables, trust) for trust in tables.rows("trust", flow=plan.name)],
         }
@@ -50,6 +53,8 @@ def report_page(
         summaries = [summary.without("Flow", "Setting") for summary in summaries]
         headlines = [each for each in summaries if each.name == "headline-scores"]
     summaries = [summary for summary in summaries if not summary.name.startswith("headline")]
+    error_bar = [summary for summary in summaries if alone and summary.name in ERROR_BAR]
+    error_bar_figures = sections[0]["groups"].pop(ERROR_BAR_GROUP, []) if alone else []
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -63,7 +68,9 @@ def report_page(
         headlines=headlines if alone or not decision else [],
         warnings=_warnings(tables, alone),
         sections=sections,
-        summaries=summaries,
+        error_bar=error_bar,
+        error_bar_figures={each.name.rpartition("/")[2]: [each] for each in error_bar_figures},
+        summaries=[summary for summary in summaries if summary not in error_bar],
         illustrations=gallery(study_figures[0]) if study_figures else {},
         citation=cited.citation if cited else "",
         provenance=provenance,
@@ -75,9 +82,18 @@ def report_page(
 
 def _result(tables: StudyTables, trust: Row) -> Row:
     """What the page shows of the ensemble with this row of trust.csv."""
-    rows = tables.rows("answers", flow=trust["flow"], setting=trust["setting"])
-    answers = [Answer.of(row, trust) for row in rows]
-    return {"trust": trust, "answers": answers, "members": members_text(trust)}
+
+    def rows(table: str) -> list[Row]:
+        return tables.rows(table, flow=trust["flow"], setting=trust["setting"])
+
+    return {
+        "trust": trust,
+        "answers": [Answer.of(row, trust) for row in rows("answers")],
+        "members": members_text(trust),
+        "budget": budget_sentence(rows("budget")),
+        "grids": " ".join(grid_sentences(rows("grids"))),
+        "validation": " ".join(validation_sentences(rows("validation_sums"))),
+    }
 
 
 def _warnings(tables: StudyTables, alone: bool) -> list[str]:
@@ -109,7 +125,7 @@ def _warnings(tables: StudyTables, alone: bool) -> list[str]:
 
 def _notices(plan: FlowPlan) -> list[str]:
     """The notices of all stages about this flow."""
-    fields = (read_header(path)["fields"] for path in plan.inputs)
+    fields = (read_header(path)["fields"] for path in plan.own_inputs)
     notices = [notice for each in fields for notice in each.get("notices", ())]
     if plan.measurements or plan.reference_table:
         notices += FlowResults.load(plan).measured.notes

@@ -117,6 +117,17 @@ def panels(
     return figure, [figure.add_axes((x / width, y / height, *size)) for x, y in corners]
 
 
+def some_panels(
+    heading: str, count: int, aspect: float, columns: int = 2, **layout: Any
+) -> tuple[Figure, list[Axes]]:
+    """`panels`, of which the last row need not be full."""
+    columns = min(columns, count)
+    figure, axes = panels(heading, -(-count // columns), columns, aspect, **layout)
+    for ax in axes[count:]:
+        ax.remove()
+    return figure, axes[:count]
+
+
 def letter(axes: Sequence[Axes], titles: Iterable[str]) -> None:
     for index, (ax, title) in enumerate(zip(axes, titles, strict=True)):
         ax.set_title(f"({chr(ord('a') + index)}) {title}" if len(axes) > 1 else title)

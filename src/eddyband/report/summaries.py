@@ -1,6 +1,12 @@
 """The summaries of a study, in the order in which they are read."""
 
-from eddyband.report import answer_summaries, flow_summaries, model_summaries, validation_summaries
+from eddyband.report import (
+    answer_summaries,
+    budget_summaries,
+    flow_summaries,
+    model_summaries,
+    validation_summaries,
+)
 from eddyband.report.summary import StudyTables, Summary
 
 
@@ -11,11 +17,15 @@ def study_summaries(tables: StudyTables) -> list[Summary]:
         answer_summaries.headline(tables),
         answer_summaries.headline_scores(tables),
         validation_summaries.side_by_side(tables),
+        budget_summaries.budget(tables),
+        budget_summaries.grids(tables),
+        budget_summaries.validation(tables),
         answer_summaries.regimes(tables),
         answer_summaries.heat_and_machines(tables),
         answer_summaries.monitors(tables),
         answer_summaries.forces(tables),
         answer_summaries.separations(tables),
+        budget_summaries.quantities(tables),
         flow_summaries.features(tables),
         *flow_summaries.errors(tables),
         answer_summaries.other_errors(tables),

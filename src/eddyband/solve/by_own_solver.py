@@ -16,7 +16,13 @@ from eddyband.fields import Baseline, Coefficients, FlowState
 from eddyband.foam.mesh_arrays import baseline_in
 from eddyband.foam.own.physics import physics_of
 from eddyband.foam.own.record import FlowRecord
-from eddyband.foam.own.restart import Restart, latest_time, read_restart, without_findings, write_restart
+from eddyband.foam.own.restart import (
+    Restart,
+    latest_time,
+    read_restart,
+    without_findings,
+    write_restart,
+)
 from eddyband.foam.own.running import ONE_STEP, Runner, Stop, runner
 from eddyband.foam.own.tools import RunFailedError
 from eddyband.foam.reading.files import is_solved
@@ -51,7 +57,9 @@ def settle_finely(
     start = without_findings(start)
     if like is None:
         tolerance, share = _FINER * convergence.settling, convergence.settling_share
-        return _solved(on, start, closure, Stop(convergence.simple_iterations, tolerance, share), _USABLE)[0]
+        return _solved(
+            on, start, closure, Stop(convergence.simple_iterations, tolerance, share), _USABLE
+        )[0]
     member, record = average(on, start, closure, like.iterations)
     if not (record and member.state and like.status == "converged"):
         return member

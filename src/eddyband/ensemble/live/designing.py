@@ -94,12 +94,12 @@ def designed(
         design = replace(design, folded=dict.fromkeys(foldable, 0.0))
         directions, foldable = [*design.directions, *_leading(model, foldable)], {}
 
-    def side(sign: int, solve: SolveFrom) -> Design:
+    def one_side(sign: int, solve: SolveFrom) -> Design:
         own = directions[::2] if sign > 0 else directions[1::2]
         begun = _begun(design, solve, sign * effort.step, own, foldable)
         return _extended(begun, solve, effort.step, effort.reach, sign)
 
-    more, less = partial(side, +1), partial(side, -1)
+    more, less = partial(one_side, +1), partial(one_side, -1)
     design = _joined(*(both(more, less) if both else (more(solve), less(solve))))
     design = _shifted(_refined(design, solve, watched, effort.bend, effort.most_added))
     if effort.miss is None:

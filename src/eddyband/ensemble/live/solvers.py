@@ -168,7 +168,9 @@ class _ByItsOwnSolver:
 
     def varied(self, closure: Coefficients, near: FlowState, other_side: Member | None) -> Member:
         like = other_side if other_side and other_side.state else None
-        return settle_finely(self.runner, read_restart(self.runner.case), closure, self.convergence, like)
+        return settle_finely(
+            self.runner, read_restart(self.runner.case), closure, self.convergence, like
+        )
 
     def averaged(self, solved: Member, closure: Coefficients, iterations: int) -> Member:
         member = _ended(*average(self.runner, solved.restart, closure, iterations), closure)
