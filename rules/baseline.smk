@@ -29,6 +29,7 @@ rule baseline:
         baseline=paths.BASELINE,
     log:
         "results/logs/baseline/{flow}.log",
+    priority: 1
     threads: solver_ranks
     resources:
         **MPI,

@@ -58,6 +58,7 @@ rule vary_input:
         "results/logs/vary_input/{flow}/{setting}/{varied}.log",
     wildcard_constraints:
         setting=LIVE_SETTINGS,
+    priority: 1
     threads: solver_ranks
     resources:
         **MPI,

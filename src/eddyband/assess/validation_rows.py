@@ -9,7 +9,6 @@ from eddyband.arrays import Floats
 from eddyband.assess.budget_rows import budget_of
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
-from eddyband.decide.readings import with_its_errors
 from eddyband.decide.validation import Validation
 from eddyband.observe.measured import read_measured
 
@@ -22,9 +21,8 @@ def validation_rows(flow: FlowResults, ensemble: EnsembleResults) -> list[Row]:
     """One for each quantity, whose values are arrays."""
     if not flow.measured:
         return []
-    budget, tables = budget_of(flow, ensemble), list(map(with_its_errors, flow.tables))
-    surveys = [flow.survey, *(each.survey for each in budget.meshes[1:])]
-    measured = [read_measured(survey, tables, flow.reference) for survey in surveys]
+    budget, measured = budget_of(flow, ensemble), [flow.measured]
+    measured += [read_measured(on.survey, flow.tables, flow.reference) for on in budget.meshes[1:]]
     sigmas = {name: ensemble.widest(name)[1] for name in ensemble.statistics.sigmas}
     return list(Validation(budget, flow.survey, measured, sigmas))
 

@@ -74,15 +74,21 @@ def _checked(values: Values, rules: Collection[str]) -> Config:
 
 
 def _lower_keywords(values: Values) -> Values:
-    """`source` and `reference` hold a path, whose case matters, or a keyword, whose does not."""
+    """Those keys hold a path, whose case matters, or a keyword, whose does not."""
     for flow in values.get("flows", {}).values():
-        for key, keywords in KEYWORDS.items():
-            word, colon, rest = (flow.get(key) or "").strip().partition(":")
-            if word.lower() + colon in keywords:
-                flow[key] = word.lower() + colon + rest.strip()
+        for key in flow.keys() & KEYWORDS:
+            if isinstance(flow[key], list):
+                flow[key] = [_lowered(text, KEYWORDS[key]) for text in flow[key]]
+            elif flow[key]:
+                flow[key] = _lowered(flow[key], KEYWORDS[key])
         if flow.get("reference") == "none":
             flow["reference"] = None
     return values
+
+
+def _lowered(text: str, keywords: Collection[str]) -> str:
+    word, colon, rest = text.strip().partition(":")
+    return word.lower() + colon + rest.strip() if word.lower() + colon in keywords else text
 
 
 def _explained(error: Mapping[str, Any]) -> KeyProblem:
@@ -93,6 +99,8 @@ def _explained(error: Mapping[str, Any]) -> KeyProblem:
         return KeyProblem(key, "is missing. Add it, as docs/reference/config.md describes.")
     if error["type"] == "too_short":
         return KeyProblem(key, f"has too few entries. Give at least {context['min_length']}.")
+    if error["type"] == "too_long":
+        return KeyProblem(key, f"has too many entries. Give at most {context['max_length']}.")
     for bound, words in _BOUNDS.items():
         if bound in context:
             return KeyProblem(

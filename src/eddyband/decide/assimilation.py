@@ -12,7 +12,7 @@ import numpy as np
 from eddyband.arrays import Bools
 from eddyband.decide.fit import Fit
 from eddyband.decide.inference import Inference
-from eddyband.decide.readings import is_a_field, readings_of, with_its_errors
+from eddyband.decide.readings import is_a_field, readings_of
 from eddyband.decide.updating import updated
 from eddyband.ensemble.live.design import Design
 from eddyband.errors import EddybandError
@@ -39,7 +39,7 @@ class Learner:
         readings: list[Readings] = []
         notes: list[str] = []
         for number, options in enumerate(tables, start=1):
-            measured = read_measured(self.survey, [with_its_errors(options)])
+            measured = read_measured(self.survey, [options])
             name = Path(options["file"]).name
             is_taken = any(each.table == name for each in readings)
             readings += readings_of(

@@ -32,11 +32,6 @@ def readings_of(survey: Survey, measured: Measured, table: str) -> Iterator[Read
         yield replace(each, errors=np.where(np.isnan(each.errors), default, each.errors))
 
 
-def with_its_errors(table: Mapping[str, Any]) -> dict[str, Any]:
-    """The options under which a table's columns of errors are read."""
-    return {**table, "error": table.get("error") or "default"}
-
-
 def stated_readings(survey: Survey, measured: Measured, table: str) -> Iterator[Readings]:
     """Their errors are NaN where none is stated."""
     for profile in measured.profiles:

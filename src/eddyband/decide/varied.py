@@ -42,7 +42,7 @@ class Varied(Record):
         degrees = change if self.name == "angle" else 0
         turn = Rotation.from_rotvec(degrees * mesh.frame.axes[2], degrees=True).as_matrix()
         forces = {
-            key: (turn @ value).tolist() if key.endswith("direction") else value
+            key: (turn @ value).tolist() if key.endswith("direction") and value else value
             for key, value in given.forces.items()
         }
         if mesh.free_stream is not None:

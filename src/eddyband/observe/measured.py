@@ -53,7 +53,8 @@ def read_measured(
         notes = Notes("The reference")
         zones = [Zone(title, columns, notes) for title, columns in reference.zones.items()]
         forces += _add(measured, survey, PointData(zones, notes), {})
-    for options in tables:
+    for table_keys in tables:
+        options = {**table_keys, "error": table_keys.get("error") or "default"}
         path = Path(options["file"]).expanduser()
         table = read_table(path, options, survey.mesh)
         forces += _add(measured, survey, table, options)
