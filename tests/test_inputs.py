@@ -87,7 +87,7 @@ def by_hand(case, name, change):
         old = text.split("uniform (")[1].split(")")[0]
         u, v, _ = map(float, old.split())
         U = (u + 1j * v) * (factor if name == "speed" else np.exp(1j * np.radians(change)))
-        (case / "0/U").write_text(text.replace(old, f"{float(U.real)!r} {float(U.imag)!r} 0"))
+        (case / "0/U").write_text(text.replace(f"({old})", f"({U.real} {U.imag} 0)"))
 
 
 def stock_slope(write, folder, name, patch):
@@ -97,7 +97,7 @@ def stock_slope(write, folder, name, patch):
         by_hand(case := write(folder / f"{name}{sign}"), name, sign * SIZES[name])
         with (case / "system/controlDict").open("a") as controls:
             controls.write(f"functions {{ force {{ {FORCES.format(patch)} }} }}")
-        done = run(applied(case, model=MODEL), 1500)
+        done = run(applied(case, model=MODEL), 600)
         last = next(done.glob("postProcessing/force/*/force.dat")).read_text().splitlines()[-1]
         forces.append(np.array(last.replace("(", " ").replace(")", " ").split()[1:3], float))
     return (forces[0] - forces[1]) / 2

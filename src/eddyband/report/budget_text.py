@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from eddyband.decide.grids import ADVISED_RATIO
-from eddyband.text import abridged, listed, within_a_sentence
+from eddyband.text import listed, within_a_sentence
 
 #: Those of one ensemble, without their empty values. The terminal has them as text.
 Rows = Sequence[Mapping[str, Any]]
@@ -19,6 +19,7 @@ _CURES = {
     "grid": "refine the mesh",
     "iteration": "iterate or average for longer",
 }
+_LEADING = 3  # answers, which the sentences speak of
 _MOST = 90  # per cent of the points, where 95 are expected
 _UNSURE = {
     "two meshes": "Two meshes show no order, so the schemes' own is assumed, with a safety factor "
@@ -47,13 +48,13 @@ def has_more_than_the_model(budget: Rows) -> bool:
 def budget_sentence(budget: Rows) -> str:
     """Which error is the largest, and what is not counted."""
     largest: dict[str, list[str]] = {}
-    for label, sigmas in by_answer(budget).items():
+    for label, sigmas in list(by_answer(budget).items())[:_LEADING]:
         source = max(sigmas.keys() - {"total"}, key=lambda each: (sigmas[each], each))
         largest.setdefault(source, []).append(within_a_sentence(label))
     clauses = []
     for source, labels in largest.items():
         name = SOURCES[source].lower()
-        where = f" for {abridged(labels)}" if len(largest) > 1 else ""
+        where = f" for {listed(labels)}" if len(largest) > 1 else ""
         clauses.append(f"the {name}'s{where}, so {_CURES.get(source, f'pin the {name} down')}")
     sentences = [f"The largest error is {'; and '.join(clauses)}."] if clauses else []
     if not has_more_than_the_model(budget):
@@ -65,10 +66,10 @@ def budget_sentence(budget: Rows) -> str:
 
 def grid_sentences(grids: Rows) -> Iterator[str]:
     """Where the index is less than a three-mesh study promises."""
-    answers = [row for row in grids if row.get("label")]
+    answers = [row for row in grids if row.get("label")][:_LEADING]
     for behaviour, sentence in _UNSURE.items():
         if own := [row["label"] for row in answers if row["convergence"] == behaviour]:
-            yield sentence.format(abridged(list(map(within_a_sentence, own))))
+            yield sentence.format(listed(list(map(within_a_sentence, own))))
     for row in answers[:1]:
         sizes = sorted([1.0, *(float(row[key]) for key in ("size1", "size2") if key in row)])
         ratio = min(coarse / fine for fine, coarse in pairwise(sizes))
