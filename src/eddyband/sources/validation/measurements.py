@@ -76,7 +76,11 @@ def _driver_seegmiller(data: DataSet) -> Zones:
         x = np.full_like(table["y"], number_in(title))
         zones[title] = {"x": x} | {name: table[name] for name in "yuv"} | stresses
     friction = data.table("cf.exp.dat")
-    zones["cf, bottom wall"] = {"x": friction["x"], "cf": friction["cf"]}
+    zones["cf, bottom wall"] = {
+        "x": friction["x"],
+        "cf": friction["cf"],
+        "cf error": friction["error"],
+    }
     return zones
 
 
