@@ -54,6 +54,7 @@ def answers(name: str, factor: float, folder: Path) -> pd.Series:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("templates", nargs="*", default=["step", "plate"])
+    tables = {}
     for name in parser.parse_args().templates:
         meshes = []
         for factor in FACTORS:
@@ -65,7 +66,8 @@ def main() -> None:
             error = grid_error(np.array(table.columns[1:]), np.array(others))
             rows[key] = vars(error) | {"value": others[0], "finest": finest}
             rows[key]["inside"] = abs(finest - others[0]) <= error.index
-        print(name, pd.DataFrame(rows).T.infer_objects().to_string(float_format="%.4g"), sep="\n")
+        tables[name] = pd.DataFrame(rows).T.infer_objects()
+    print(pd.concat(tables).to_string(float_format="%.4g"))
 
 
 if __name__ == "__main__":

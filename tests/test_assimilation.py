@@ -94,7 +94,7 @@ def test_two_lessons_teach_what_both_tables_teach_at_once(tmp_path):
         gain = (taught.member(drawn).weights - start.design.model.centre.weights)[0, 0] / scale
         return LINEAR(np.array([gain, 0, 0]))
 
-    def solve(_, wanted):
+    def solve(_, wanted, optional=()):
         return [DesignedSolve(each, solved(each)) for each in wanted]
 
     again = replace(start, design=designed(taught, SURVEY, solved(np.zeros(3)), solve))

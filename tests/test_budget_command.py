@@ -81,7 +81,7 @@ def test_a_measurement_is_explained_only_within_its_validation_uncertainty(folde
     probe = table(folder, "probes").query("x == 20 and quantity == 'Ux'").iloc[0]
     assert rows["sigma"][1] == pytest.approx(probe["calibrated_std"], rel=0.05)
     assert table(folder, "validation_sums")["explained"].item() == 50
-    assert "not explained in Ux" in (folder / "printed").read_text()
+    assert "do not explain the corrected flow's in Ux. Nor does" in (folder / "printed").read_text()
 
 
 def test_a_line_agrees_with_probes_and_solves_nothing_again(folder):

@@ -120,7 +120,7 @@ def airfoil(tmp_path_factory):
 
 
 def test_the_loss_of_a_channel_follows_the_friction_law(tmp_path):
-    """Cf goes as Re^-0.25 (Dean, 1978), so the pressure gradient goes as U^1.75."""
+    """By Blasius's law Cf goes as Re^-0.25, so the pressure gradient goes as U^1.75."""
     flow = Flow.imported("channel", tmp_path)
     (loss,) = flow.read(["dp@all"], flow.survey, flow.centre.state)
     assert flow.slope("speed", "dp@all") == pytest.approx(1.75 * 0.02 * loss, rel=0.03)

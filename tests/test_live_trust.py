@@ -36,7 +36,7 @@ def tables_of(folder, answer=linear, evidence=EVIDENCE, nu=1e-2, outside=False):
     replace(Baseline.load(plan.files["baseline"]), nu=nu).save(plan.files["baseline"])
     flow, (ensemble,) = FlowResults.load(plan), plan.ensembles
 
-    def solve(_, wanted):
+    def solve(_, wanted, optional=()):
         states = [answer(each[0]) for each in wanted]
         members = [converged(0, each) if each else failed(0) for each in states]
         return list(map(DesignedSolve, wanted, members))

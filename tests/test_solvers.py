@@ -111,7 +111,7 @@ def test_auto_takes_simple_and_says_why_when_the_factors_would_not_fit(solve, ca
 
 
 def test_newton_refuses_what_would_not_fit(solve):
-    with pytest.raises(EddybandError, match=r"needs about \d+ MB"):
+    with pytest.raises(EddybandError, match=r"needs at least \d+ MB"):
         solve([0], solver="newton", mem_mb=360)
 
 

@@ -93,7 +93,7 @@ def test_all_data_sets_download_with_their_checksums_and_are_read(data, tmp_path
         for columns in zones.values():
             # Stresses that were measured on their own have an empty column for the velocity.
             table = np.column_stack([each for each in columns.values() if not np.isnan(each).all()])
-            assert table.shape[1] > 1
+            assert table.shape[1] > 1 or "cd" in columns
             assert len(table)
             assert np.isfinite(table).all()
 

@@ -18,6 +18,7 @@ from eddyband.report.budget_text import (
     by_answer,
     grid_sentences,
     has_more_than_the_model,
+    two_digits,
     validation_sentences,
 )
 from eddyband.report.cuts import measured_stations
@@ -159,7 +160,9 @@ def _budget_table(budget: Sequence[Mapping[str, str]]) -> Iterator[str]:
         sources = list(dict.fromkeys(row["source"] for row in budget))
         rows = [["One sigma, by its source", *(SOURCES[each] for each in sources), ""]]
         for label, sigmas in by_answer(budget).items():
-            rows.append([label, *(f"{sigmas[s]:.2g}" if s in sigmas else "" for s in sources), ""])
+            rows.append(
+                [label, *(two_digits(sigmas[s]) if s in sigmas else "" for s in sources), ""]
+            )
         yield _aligned(rows)
 
 

@@ -1,7 +1,7 @@
 """The sources of an answer's error: the model, the mesh, the iteration and each input."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -71,8 +71,14 @@ class Budget:
         return found
 
     def grid_error(self, name: str, solution: Solution = "centre") -> GridError | None:
-        values = self.on_grids[solution].get(name)
-        return None if values is None else grid_error(self.cell_sizes, values, self.formal_order)
+        """Meshes may agree by chance. So without an order, the index is no less than SST's."""
+        if (values := self.on_grids[solution].get(name)) is None:
+            return None
+        error = grid_error(self.cell_sizes, values, self.formal_order)
+        of_sst = self.grid_error(name, "baseline") if solution == "centre" else None
+        if of_sst and np.isnan(error.order):
+            return replace(error, index=max(error.index, of_sst.index))
+        return error
 
     def grid_sigma(self, name: str, solution: Solution = "centre") -> float:
         return error.index / COVERAGE if (error := self.grid_error(name, solution)) else np.nan

@@ -24,7 +24,7 @@ _SAME_SIZE = 0.02  # faceted walls differ by less
 
 @dataclass(frozen=True)
 class GridError:
-    behaviour: str  #: monotonic, oscillating, diverging, unchanged, or "two meshes"
+    behaviour: str  #: monotonic, slow, oscillating, diverging, unchanged, or "two meshes"
     index: float  #: the grid convergence index of the first mesh, in the quantity's units
     order: float = np.nan
     extrapolated: float = np.nan
@@ -43,9 +43,7 @@ def grid_error(sizes: Floats, values: Floats, formal: float = _FORMAL) -> GridEr
         return GridError("oscillating", _SAFETY * span)
     order = observed_order(h, coarse / fine if fine else np.inf)
     if not order >= _SLOWEST:
-        return GridError(
-            "diverging" if np.isnan(order) else "monotonic", _WIDE_SAFETY * span, order
-        )
+        return GridError("diverging" if np.isnan(order) else "slow", _WIDE_SAFETY * span, order)
     # A higher order than the schemes have is luck, and must not narrow the index.
     index = _SAFETY * abs(values[0] - _limit(h, f, min(order, formal)))
     return GridError("monotonic", index, order, _limit(h, f, order))

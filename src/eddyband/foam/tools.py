@@ -20,7 +20,8 @@ _FATAL = re.compile(
     r"--> FOAM FATAL (?:IO )?ERROR ?:?(.*?)(?:^\s*From |^FOAM (?:exiting|aborting)|\Z)",
     re.DOTALL | re.MULTILINE,
 )
-_RANK = re.compile(r"^\[\d+\] ", re.MULTILINE)  # before each line of a parallel run's error
+# The rank before each line of a parallel run's error, and Open MPI's banner, which may cut into it.
+_OF_MPI = re.compile(r"^\[\d+\] |-{70,}\nMPI_ABORT.*?-{70,}\n", re.MULTILINE | re.DOTALL)
 _SHORTAGE = re.compile(r"std::bad_alloc|Cannot allocate memory|No space left|Disk quota exceeded")
 _CRASHES = {-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, -signal.SIGBUS, -signal.SIGILL}
 _LOG_TAIL = 100_000  # bytes searched for the fatal message, which may list hundreds of types
@@ -121,7 +122,7 @@ def log_tail(log: Path, start: int = 0) -> str:
 
 def fatal_message(log: Path, start: int = 0) -> str:
     """OpenFOAM's last fatal error after byte `start` of a log, indented; empty without one."""
-    messages = _FATAL.findall(_RANK.sub("", log_tail(log, start)))
+    messages = _FATAL.findall(_OF_MPI.sub("", log_tail(log, start)))
     lines = [line.strip() for line in "".join(messages[-1:]).splitlines() if line.strip()]
     if len(lines) > _QUOTED_LINES:  # a list of valid choices, then the file and line
         lines = [*lines[: _QUOTED_LINES - 2], "...", lines[-1]]

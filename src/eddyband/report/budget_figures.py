@@ -10,7 +10,7 @@ from eddyband.assess.budget_rows import budget_rows, grid_rows
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
 from eddyband.assess.validation_rows import EXPANSION, validation_rows
-from eddyband.report.budget_text import SOURCES, by_answer
+from eddyband.report.budget_text import SOURCES, by_answer, two_digits
 from eddyband.report.gallery import ERROR_BAR_GROUP
 from eddyband.report.style import (
     BLUE,
@@ -61,8 +61,8 @@ def _budget(answers: dict[str, dict[str, float]], heading: str) -> Figure:
         colours = [{"total": GREY, largest: ORANGE}.get(source, BLUE) for source in sigmas]
         bars = ax.barh([SOURCES[each] for each in sigmas], list(sigmas.values()), color=colours)
         total = sigmas["total"] or 1
-        texts = [f"{sigma:.2g} ({(sigma / total) ** 2:.0%})" for sigma in sigmas.values()]
-        ax.bar_label(bars, [*texts[:-1], f"{sigmas['total']:.2g}"], padding=3, size=8)
+        texts = [f"{two_digits(sigma)} ({(sigma / total) ** 2:.0%})" for sigma in sigmas.values()]
+        ax.bar_label(bars, [*texts[:-1], two_digits(sigmas["total"])], padding=3, size=8)
         ax.set(xlim=(0, 1.45 * total))
         ax.locator_params(axis="x", nbins=4)
         ax.invert_yaxis()

@@ -1,7 +1,7 @@
 """Summaries of the whole error bar, and of the quantities that a user names."""
 
 from eddyband.assess.rows import Row
-from eddyband.report.budget_text import SOURCES, has_more_than_the_model
+from eddyband.report.budget_text import SOURCES, has_more_than_the_model, two_digits
 from eddyband.report.flow_summaries import PAIR, PAIR_LABELS
 from eddyband.report.summary import StudyTables, Summary, summarise, wide
 
@@ -15,7 +15,8 @@ _OF_THE_CORRECTED = (
 
 
 def budget(tables: StudyTables) -> Summary:
-    rows = [row for row in tables.rows("budget") if row["label"]]
+    rows = [row for row in tables.rows("budget") if row["label"] and "sigma" in row]
+    rows = [row | {"sigma": two_digits(row["sigma"])} for row in rows]
     return summarise(
         "budget",
         "Error budget",
@@ -23,7 +24,7 @@ def budget(tables: StudyTables) -> Summary:
         "total is the root of their sum of squares.",
         wide(rows, (*PAIR, "quantity"), "source") if has_more_than_the_model(rows) else [],
         PAIR_LABELS | {"Quantity": "{label}"},
-        {head: f"{{sigma_{source}:.2g}}" for source, head in SOURCES.items()},
+        {head: f"{{sigma_{source}}}" for source, head in SOURCES.items()},
     )
 
 
@@ -58,9 +59,9 @@ def validation(tables: StudyTables) -> Summary:
         "uncertainties, and the model's error lies within E ± 2 u_val. σ is the model's band.",
         _each_solution(tables.rows("validation_sums")),
         PAIR_LABELS | {"Quantity": "{quantity}", "Solution": "{solution}"},
-        {"Points": "{points:,}", "E": "{error:.2g}"}
-        | {part: f"{{{part}:.2g}}" for part in ("u_num", "u_input", "u_measured", "u_val")}
-        | {"Within 2 u_val": "{explained:.0f}%", "σ": "{sigma:.2g}"}
+        {"Points": "{points:,}", "E": "{error:#.2g}"}
+        | {part: f"{{{part}:#.2g}}" for part in ("u_num", "u_input", "u_measured", "u_val")}
+        | {"Within 2 u_val": "{explained:.0f}%", "σ": "{sigma:#.2g}"}
         | {"Within twice both": "{held:.0f}%"},
     )
 

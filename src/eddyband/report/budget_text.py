@@ -25,11 +25,17 @@ _UNSURE = {
     "two meshes": "Two meshes show no order, so the schemes' own is assumed, with a safety factor "
     "of 3. A third mesh would tell.",
     "oscillating": "The meshes oscillate in {}, so there is no order and no limit. The index is "
-    "1.25 times their range.",
-    "diverging": "The meshes do not converge in {}. The index is three times their range, and may "
-    "still be too small: refine further.",
+    "1.25 times their range, or SST's if that is larger.",
+    "slow": "The meshes converge too slowly in {} to show a limit. The index is three times their "
+    "range.",
+    "diverging": "The meshes do not converge in {}. The index is at least three times their range, "
+    "and may still be too small: refine further.",
     "not on every mesh": "Not every mesh has {}, so its mesh's error is not counted.",
 }
+
+
+def two_digits(sigma: float) -> str:
+    return f"{sigma:#.2g}".removesuffix(".") if sigma else "0"
 
 
 def by_answer(budget: Rows) -> dict[str, dict[str, float]]:
@@ -82,19 +88,26 @@ def validation_sentences(sums: Rows) -> Iterator[str]:
     if not sums:
         return
 
-    def verdict(column: str, verb: str) -> str:
+    def verdict(column: str, does: str, does_not: str) -> str:
         """By the quantities in which most points are within that uncertainty, and the others."""
         yes = listed([row["quantity"] for row in sums if float(row[column]) >= _MOST])
         no = listed([row["quantity"] for row in sums if float(row[column]) < _MOST])
         if yes and no:
-            return f"{verb} in {yes}, but not in {no}"
-        return f"{verb} in {yes}" if yes else f"not {verb} in {no}"
+            return f"{does} in {yes}, but not in {no}."
+        return f"{does} in {yes}." if yes else f"{does_not} in {no}."
 
-    yield (
-        "By the errors of the mesh, the inputs and the data, SST's difference from the data is "
-        f"{verdict('baseline_explained', 'explained')}. The corrected flow's is "
-        f"{verdict('explained', 'explained')}. With the model's band too, it is "
-        f"{verdict('held', 'held')}."
+    errors, of_sst = (
+        "The errors of the mesh, the inputs and the data",
+        "SST's difference from the data",
+    )
+    yield verdict(
+        "baseline_explained", f"{errors} explain {of_sst}", f"{errors} do not explain {of_sst}"
+    )
+    yield verdict(
+        "explained", "They explain the corrected flow's", "They do not explain the corrected flow's"
+    )
+    yield verdict(
+        "held", "With them, the model's band holds it", "Nor does the model's band hold it"
     )
     lacking = {
         "the mesh's error": str(sums[0]["has_grids"]) != "True",
