@@ -41,7 +41,8 @@ def answers(name: str, factor: float, folder: Path) -> pd.Series:
     with live_solver(on) as solver:
         centre = solver.centre(model.centre, baseline).state
     assert centre
-    mesh, found = read_mesh(on.case), {}
+    mesh = read_mesh(on.case)
+    found: dict[tuple[str, str], float] = {}
     for solution, state in (("SST", baseline), ("corrected", centre)):
         survey = Survey(mesh, state, Given(length=1, velocity=1))
         named = Gauges(survey).read(state)

@@ -224,6 +224,38 @@ $defs:
           type: array
         title: Probes
         type: array
+      lines:
+        default: []
+        description: Likewise lines, each as x, y and z of its start and then of its end.
+        items:
+          maxItems: 6
+          minItems: 6
+          prefixItems:
+          - type: number
+          - type: number
+          - type: number
+          - type: number
+          - type: number
+          - type: number
+          type: array
+        title: Lines
+        type: array
+      uncertain:
+        $ref: '#/$defs/Uncertain'
+        default:
+          speed: null
+          viscosity: null
+          inlet_turbulence: null
+          angle: null
+        description: The errors of its inputs, for the error budget of a live model.
+      grids:
+        default: []
+        description: The same design on one or two other meshes, each as a `source`, for the mesh's error.
+        items:
+          type: string
+        maxItems: 2
+        title: Grids
+        type: array
       forces:
         $ref: '#/$defs/Forces'
         default:
@@ -819,6 +851,39 @@ $defs:
         description: 'One sigma of values without a column of errors: in their own unit, or such as `2%`.'
         title: Error
     title: TableOptions
+    type: object
+  Uncertain:
+    additionalProperties: false
+    properties:
+      speed:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: One sigma of the speed or the flow rate, such as `2%`.
+        title: Speed
+      viscosity:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Likewise.
+        title: Viscosity
+      inlet_turbulence:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Likewise of the intensity at the inlets, whose length scale stays.
+        title: Inlet Turbulence
+      angle:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Of the free stream, in degrees.
+        title: Angle
+    title: Uncertain
     type: object
 additionalProperties: false
 properties:

@@ -76,7 +76,7 @@ def grid_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
             "gci_absolute": error.index / scale,
         }
 
-    sizes = budget.cell_sizes[1:] if budget.has_grids else []
+    sizes = budget.cell_sizes[1:] if budget.has_grids else np.zeros(0)
     meshes = dict(zip(("size1", "size2"), sizes, strict=False))
     for name, about, scale in _quantities(flow, ensemble) if meshes else ():
         of_sst = {f"baseline_{key}": x for key, x in columns(name, "baseline", scale).items()}

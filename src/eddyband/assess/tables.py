@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from eddyband.assess.named_rows import (
 )
 from eddyband.assess.novelty_rows import novelty_error_rows, novelty_rows
 from eddyband.assess.propagated import coverage_rows, member_rows, rmse_rows, width_rows
-from eddyband.assess.results import FlowResults
+from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import TABLES, Row, as_frame, read_tables
 from eddyband.assess.study import FlowPlan
 from eddyband.assess.trust import trust_rows
@@ -93,7 +93,7 @@ _OF_FLOW = {
     "basis": basis_rows,
     "cautions": caution_rows,
 }
-_OF_ENSEMBLE = {
+_OF_ENSEMBLE: dict[str, Callable[[FlowResults, EnsembleResults], Iterable[Row]]] = {
     "apriori": apriori_rows,
     "coverage": coverage_rows,
     "rmse": rmse_rows,

@@ -15,6 +15,11 @@ from eddyband.observe.measured import read_measured
 #: Of the standard uncertainties, for about 95%.
 EXPANSION = 2
 
+_SIZES = (
+    *("error", "u_num", "u_val", "u_input", "u_measured", "sigma"),
+    *("baseline_error", "baseline_u_num", "baseline_u_val"),
+)
+
 
 @lru_cache(maxsize=1)
 def validation_rows(flow: FlowResults, ensemble: EnsembleResults) -> list[Row]:
@@ -31,11 +36,9 @@ def validation_sum_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterato
     """RMS values, and the per cent of the points within the expanded uncertainty."""
     counted = {"has_grids": budget_of(flow, ensemble).has_grids}
     for row in validation_rows(flow, ensemble):
-        sizes = ("error", "u_num", "u_val", "u_input", "u_measured", "sigma")
-        sizes += ("baseline_error", "baseline_u_num", "baseline_u_val")
         yield (
             counted
-            | {name: _rms(row[name]) for name in sizes}
+            | {name: _rms(row[name]) for name in _SIZES}
             | {
                 "quantity": row["quantity"],
                 "points": len(row["error"]),

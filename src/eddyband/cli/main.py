@@ -113,7 +113,7 @@ def _predict_options(
 
     add = parser.add_argument_group("output").add_argument
     add("--probe", **vector, action="append", help="report U, p and k here; may be repeated")
-    line = vector | {"metavar": 2 * vector["metavar"], "nargs": 6}
+    line: dict[str, Any] = vector | {"metavar": 2 * vector["metavar"], "nargs": 6}
     add("--line", **line, action="append", help="likewise along a line, with a plot")
     add("--figures", choices=("main", "all"), default="all", help="main is quicker, with fewer")
 

@@ -46,7 +46,7 @@ def grid_error(sizes: Floats, values: Floats, formal: float = _FORMAL) -> GridEr
         return GridError("diverging" if np.isnan(order) else "slow", _WIDE_SAFETY * span, order)
     # A higher order than the schemes have is luck, and must not narrow the index.
     index = _SAFETY * abs(values[0] - _limit(h, f, min(order, formal)))
-    return GridError("monotonic", index, order, _limit(h, f, order))
+    return GridError("monotonic", index, order, float(_limit(h, f, order)))
 
 
 def observed_order(h: Floats, ratio: float) -> float:

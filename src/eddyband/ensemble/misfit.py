@@ -183,7 +183,8 @@ def misfits_at(
 
 def _at_samples(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
     """Two probes share their misfit as far as they lie within H of each other."""
-    gauges, found = Gauges(survey), {}
+    gauges = Gauges(survey)
+    found: dict[str, float] = {}
     if survey.given.probes:
         places = np.array(survey.given.probes)
         for quantity, of in misfits_at(survey, sigmas, gauges.samples.probes, places).items():
