@@ -143,3 +143,20 @@ def test_an_input_of_a_step_does_what_stock_solves_do(step, own_step, tmp_path, 
 def test_an_input_of_an_airfoil_does_what_stock_solves_do(airfoil, tmp_path, name):
     expected = stock_slope(wing, tmp_path, name, "body")
     assert airfoil.slope(name, "Fx@body", "Fy@body") == pytest.approx(expected, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "inlet",
+    [
+        "type surfaceNormalFixedValue; refValue uniform -1;",
+        "type flowRateInletVelocity; volumetricFlowRate constant 0.8;",
+        "type uniformFixedValue; uniformValue (1 0 0);",
+    ],
+)
+def test_the_speed_scales_whatever_an_inlet_prescribes(tmp_path, inlet):
+    def write(case):
+        edit(small_step(case) / "0/U", "type fixedValue;", inlet)
+
+    flow = Flow.imported("step", tmp_path, instead(write))
+    (loss,) = flow.read(["dp@all"], flow.survey, flow.centre.state)
+    assert flow.slope("speed", "dp@all") == pytest.approx(1.95 * 0.02 * loss, rel=0.02)

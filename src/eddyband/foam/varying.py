@@ -22,7 +22,7 @@ _FREE = (
 )
 #: Those that hold their value only where the flow enters.
 _MIXED = ("freestream", "inletOutlet", "SRFVelocity")
-_VALUES = ("value", "freestreamValue", "inletValue")
+_VALUES = ("value", "freestreamValue", "inletValue", "refValue")
 _RATES = ("volumetricFlowRate", "massFlowRate", "flowRate")
 _INTENSITY = "turbulentIntensityKineticEnergyInlet"
 _LACKS = {
@@ -112,8 +112,13 @@ def _scaled(condition: Condition, factor: float, of_input: float) -> Condition:
         if all(word in "()" or _is_a_number(word) for word in words):
             entries[key] = tuple(w if w in "()" else repr(of_input * float(w)) for w in words)
             return Condition(entries, values)
-    if condition.kind.startswith(_MIXED):
+    if condition.kind.startswith(_MIXED) or values.keys() == {"refValue"}:
         return Condition(entries, values)
+    if "value" not in values:
+        raise EddybandError(
+            f"An inlet of the type {condition.kind} writes no value, so it cannot be scaled. Give "
+            "it as fixedValue, or leave that input out."
+        )
     return Condition.of("fixedValue", value=values["value"])
 
 
