@@ -36,6 +36,7 @@ _TAIL, _WIDE, _NARROWEST = 1.0, 2.5, 1 / 16  # in sigmas of the gain's amplitude
 _TYPICAL = 0.8  # the mean size of a standard normal amplitude
 _LEAST_PUSH = 0.5  # the sum of the shifts, below which their coupling hardly matters
 _LEAST_SHIFT = 0.1  # of a small mode that acts like the gain
+_HARD = 20  # times the iterations of the easiest solve
 _CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _COUPLINGS = (0.0, 0.5, 1.0)
 _SHIFTS = np.linspace(-1.5, 1.5, 193)
@@ -119,9 +120,16 @@ def designed(
     width = design.positions(design.drawn).std()
     bent = {int(np.sign(gain)) for gain in added if abs(gain) > _TAIL}
     for side in (1, -1) if 2 * width > _WIDE else sorted(bent):
-        design = _extended(design, solve, effort.step, effort.farthest, side)
-        design = _refined(design, solve, watched, effort.bend, 0)
+        if not _ends_hard(design, side):
+            design = _extended(design, solve, effort.step, effort.farthest, side)
+            design = _refined(design, solve, watched, effort.bend, 0)
     return design
+
+
+def _ends_hard(design: Design, side: int) -> bool:
+    """Beyond such a solve the flow tends to have no steady solution, and a failure is dearest."""
+    easiest = min((each.member.iterations for each in design.along if each.gain), default=0)
+    return design.along[-1 if side > 0 else 0].member.iterations > _HARD * max(easiest, 1)
 
 
 def _misses(design: Design, watched: Watched, allowed: float) -> bool:
