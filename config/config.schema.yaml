@@ -587,6 +587,14 @@ $defs:
         description: 'Of a live model: flows of `calibrate` that differ as designs do. They size `compare`.'
         title: Series
         type: object
+      misses:
+        additionalProperties:
+          type: string
+        default: {}
+        description: 'Of a live model: by a trait such as `a 3D mesh`, a sentence for `Trust` on what
+          tests found.'
+        title: Misses
+        type: object
       file:
         anyOf:
         - type: string

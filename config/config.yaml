@@ -581,6 +581,10 @@ models:
       hills: [alpha_05, alpha_10, alpha_15]
       steps: [step_driver_seegmiller, step_kasagi]
       attached: [channel, pipe, plate]
+    misses: # from the studies solid_flows and ahmed_slants
+      a 3D mesh: >-
+        in one of four 3D tests it was worse than SST, and it gave the change of drag between two
+        car bodies the wrong sign, though within two sigma
     train: &flows_of_live [
       ph, hill_re19000, hill_re19000_wall_functions, alpha_10_6000_2024, alpha_05_10071_3036,
       alpha_05_4071_3036, alpha_15_10929_4048, alpha_15_7929_3036, cbfs,

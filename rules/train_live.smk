@@ -130,6 +130,7 @@ rule finish_live:
     params:
         code=code("finish_live"),
         flows=lambda w: live_plan.calibrating(CONFIG, w.model),
+        misses=lambda w: CONFIG.models[w.model].misses,
     script:
         "../scripts/finish_live.py"
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from eddyband.assess.left_out import left_out_table
 from eddyband.assess.left_out_differences import differences_table
 from eddyband.atomic import whole
@@ -8,6 +10,7 @@ from eddyband.model.live.trained import LiveModel
 with job(globals()) as smk:
     flows = read_left_out(smk.input.left_out, smk.params.flows)
     model = calibrated(LiveModel.load(smk.input.model), flows)
+    model = replace(model, evidence=replace(model.evidence, misses=smk.params.misses))
     for path in smk.output.models:
         model.save(path)
     with whole(smk.output.table) as scratch:

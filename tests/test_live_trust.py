@@ -74,6 +74,7 @@ def test_a_flow_like_the_evidence_is_trusted_and_each_band_says_if_it_was_checke
         ({"nu": 1e-5}, "no training on wall functions"),
         ({"evidence": replace(EVIDENCE, checked=())}, "no check of its band on separation from"),
         ({"evidence": replace(EVIDENCE, quantities=())}, "never checked against data"),
+        ({"evidence": replace(EVIDENCE, misses={SMOOTH[0]: "it erred"})}, "It erred."),
         ({"outside": True}, "100% of the corrected cells a feature is outside its range"),
         (
             {"answer": lambda gain: linear(gain) if gain > -1.7 else None},

@@ -86,6 +86,7 @@ def test_the_shipped_live_model_is_what_the_config_builds_and_its_card_describes
     model, card = LiveModel.load(path), path.with_suffix(".md").read_text()
     assert model.training_flows == spec.train
     assert model.recipe == {"seed": spec.seed, "rounds": spec.rounds}
+    assert model.evidence.misses == spec.misses
     assert model.formulas == FORMULAS
     assert not model.synthetic
     assert [mode.name for mode in model.modes][:2] == ["gain", "friction"]

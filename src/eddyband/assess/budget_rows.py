@@ -15,7 +15,6 @@ from eddyband.decide.budget import Budget, OnAMesh, Solution
 from eddyband.decide.varied import Varied, pinned
 from eddyband.ensemble.separations import POINTS
 from eddyband.fields import Baseline, FlowState
-from eddyband.foam.inspection import Inspection
 from eddyband.geometry.survey import Survey
 from eddyband.mesh import Mesh
 from eddyband.solve.member import Member
@@ -27,7 +26,7 @@ def budget_of(flow: FlowResults, ensemble: EnsembleResults) -> Budget:
     if "centre" not in files:
         return Budget(ensemble.statistics)
     own = OnAMesh(flow.survey, _state(files["centre"]))
-    is_upwind = {"U", "Urel"} & set(Inspection.load(flow.plan.files["inspection"]).first_order)
+    is_upwind = {"U", "Urel"} & set(flow.inspection.first_order)
     return Budget(
         ensemble.statistics,
         [own, *(_on_a_grid(flow.survey, grid) for grid in ensemble.plan.grids)],

@@ -16,8 +16,7 @@ _LEAST_AREA = 0.1  # of the walls: any wall function passes through it at a sepa
 
 def caution_rows(flow: FlowResults) -> Iterator[Row]:
     """`share` is that of the walls' area, or of the cells."""
-    inspection = Inspection.load(flow.plan.files["inspection"])
-    for kind, share, sentence in (*_of_walls(flow), *_of_cells(inspection)):
+    for kind, share, sentence in (*_of_walls(flow), *_of_cells(flow.inspection)):
         yield {"kind": kind, "share": share, "sentence": sentence}
 
 

@@ -14,6 +14,7 @@ from eddyband.decide.suggestions import Suggestions
 from eddyband.ensemble.band import Band
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import FlowState
+from eddyband.foam.inspection import Inspection
 from eddyband.model.interface import Trained
 from eddyband.model.kinds import open_model
 from eddyband.model.prediction import Prediction
@@ -88,6 +89,11 @@ class FlowResults(FlowData):
         """The turbulence model that SST has replaced, if any."""
         path = self.plan.case_summary
         return str(json.loads(Path(path).read_bytes()).get("own_model", "")) if path else ""
+
+    @property
+    def inspection(self) -> Inspection:
+        path = self.plan.files.get("inspection")
+        return Inspection.load(path) if path else Inspection()
 
     @property
     def axis_name(self) -> str:

@@ -100,6 +100,7 @@ def _doubts_of_the_model(
     unseen = [trait for trait in traits if not is_known and trait not in evidence.learned]
     if unseen:
         yield f"the model records no training on {listed(unseen, 'or')}"
+    yield from (evidence.misses[trait] for trait in traits if trait in evidence.misses)
     unchecked = [trait for trait in traits if trait not in (*evidence.checked, *unseen)]
     if ensemble.band and unchecked:
         yield f"the model records no check of its band on {listed(unchecked, 'or')}"

@@ -11,7 +11,17 @@ Region = Literal["rita", "gate"]
 Loss = Literal["gaussian", "huber"]
 ModelKind = Literal["frozen", "live"]
 
-_LIVE_KEYS = {"kind", "file", "train", "calibrate", "families", "series", "seed", "rounds"}
+_LIVE_KEYS = {
+    "kind",
+    "file",
+    "train",
+    "calibrate",
+    "families",
+    "series",
+    "seed",
+    "rounds",
+    "misses",
+}
 
 
 class Recipe(Keys):
@@ -62,6 +72,8 @@ class ModelSpec(Recipe):
     """Of a live model: under a new name, families that are to count, and be left out, as one."""
     series: dict[str, tuple[str, ...]] = Field(default={})
     """Of a live model: flows of `calibrate` that differ as designs do. They size `compare`."""
+    misses: dict[str, str] = Field(default={})
+    """Of a live model: by a trait such as `a 3D mesh`, a sentence for `Trust` on what tests found."""
     file: str | None = None
     """A trained model, used as it is: a path, or `general`, `general_v1`, `stage2`, `live`."""
     start: str | None = None
@@ -106,7 +118,7 @@ class ModelSpec(Recipe):
 
     def _check_start(self) -> None:
         changed = self.changed
-        if idle := changed & {"families", "series"}:
+        if idle := changed & {"families", "series", "misses"}:
             raise ValueError(f"`{min(idle)}` acts only with `kind: live`: add that, or remove it")
         if not self.start:
             if idle := changed & {"rounds", "misfit"}:

@@ -18,9 +18,9 @@ _FACES_AT_ONCE = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Inspection(Record):
-    non_orthogonal: float  #: the share of the cells with such a face
-    skewed: float
-    first_order: tuple[str, ...]  #: the fields that are convected by upwind
+    non_orthogonal: float = 0.0  #: the share of the cells with such a face
+    skewed: float = 0.0
+    first_order: tuple[str, ...] = ()  #: the fields that are convected by upwind
 
 
 def inspect(case: Path, centres: Floats) -> Inspection:

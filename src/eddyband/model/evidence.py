@@ -1,7 +1,7 @@
 """What a model's file records of where the model can be trusted."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 #: Without a shield, a gated model adds mixing in these kinds of flow, which SST has about right.
@@ -26,6 +26,8 @@ class Evidence:
     least_change: float = 0.0
     #: Not traits, but those whose left-out errors sized a live model's band, such as Ux or Cl.
     quantities: tuple[str, ...] = ()
+    #: By a trait, what tests on flows with it have shown the model to miss, in a sentence.
+    misses: dict[str, str] = field(default_factory=dict)
 
     def having_learned(self, traits: Iterable[str]) -> Self:
         learned = tuple(dict.fromkeys([*self.learned, *traits]))
