@@ -106,3 +106,9 @@ def test_mid_span_is_one_layer_of_cells_that_touches_the_middle(layers):
     (z,) = np.unique(mesh.centres[mid_span(mesh), 2])
     assert mid_span(mesh).sum() == mesh.cells / layers
     assert abs(z - 0.5) <= 0.5 / layers + 1e-12
+
+
+def test_one_face_of_forward_flow_splits_no_bubble():
+    shear = stretches(OPEN, (1, 5))
+    shear[np.abs(OPEN.x - 4).argmin()] = 0.1
+    assert [ends(each) for each in find_bubbles(OPEN, shear)] == [(1, 5)]

@@ -144,7 +144,8 @@ def find_bubbles(line: WallLine, shear: Floats) -> list[Bubble]:
 def _samples(line: WallLine, shear: Floats) -> Floats:
     """Rows of s, x, y and shear where it is known, over three periods of a periodic wall.
 
-    The flow must separate at a sharp edge, so each edge is a sample of barely reversed flow.
+    The flow must separate at a sharp edge, so each edge is a sample of barely reversed flow. One
+    face of forward flow within reversed flow is a wiggle, and is left out.
     """
     s, edges, tiny = line.s, line.edges, np.finfo(float).tiny
     at_edges = [s[edges] - line.widths[edges] / 2, *line.vertices[edges].T, -tiny + 0 * edges]
@@ -155,4 +156,6 @@ def _samples(line: WallLine, shear: Floats) -> Floats:
     if line.period:
         shift = np.array([[line.widths.sum()], [line.period], [0], [0]])
         samples = np.hstack([samples - shift, samples, samples + shift])
-    return samples
+    along = samples[3]
+    is_lone = (along[:-2] < 0) & (along[1:-1] >= 0) & (along[2:] < -tiny)
+    return np.delete(samples, 1 + np.flatnonzero(is_lone), axis=1)
