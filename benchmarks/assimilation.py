@@ -33,11 +33,11 @@ from eddyband.learn.live.blind import BlindSolves
 from eddyband.learn.live.calibration import read_left_out
 from eddyband.learn.live.left_out import at_points
 from eddyband.learn.live.misfit_weights import fit_misfit
-from eddyband.model.live.lessons import Readings
 from eddyband.observe.flow_data import FlowData
 from eddyband.observe.measured import read_measured
 from eddyband.observe.observations import spread_over
 from eddyband.observe.observed_flow import scored_points
+from eddyband.observe.readings import Readings
 from eddyband.sources.validation.buice import ROOF, buice_floor
 
 CONFIG = workflow_config(paths.workflow_root(), {})

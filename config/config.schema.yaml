@@ -591,8 +591,7 @@ $defs:
         additionalProperties:
           type: string
         default: {}
-        description: 'Of a live model: by a trait such as `a 3D mesh`, a sentence for `Trust` on what
-          tests found.'
+        description: 'Of a live model: by a trait such as `a 3D mesh`, what `Trust` says that tests found.'
         title: Misses
         type: object
       file:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from eddyband.dag.job import job
-from eddyband.foam.inspection import inspect
+from eddyband.foam.inspecting import inspect
 from eddyband.mesh import Mesh
 
 with job(globals()) as smk:

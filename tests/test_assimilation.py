@@ -14,9 +14,9 @@ from eddyband.decide.suggestions import VELOCITY_FIELD
 from eddyband.ensemble.live.design import DesignedSolve
 from eddyband.ensemble.live.designing import designed
 from eddyband.errors import EddybandError
-from eddyband.model.live.lessons import Readings
 from eddyband.model.live.trained import LiveModel
 from eddyband.observe.measured import read_measured
+from eddyband.observe.readings import Readings
 
 LINEAR, PLANTED = flow(lambda gain: gain), np.array([1.2, 0, -0.8])
 CELLS = np.random.default_rng(0).permutation(MESH.cells)

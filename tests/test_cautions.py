@@ -11,9 +11,10 @@ from live_cases import small_step
 from solved import unchanged  # noqa: F401
 
 from eddyband.assess.cautions import caution_rows
-from eddyband.foam.inspection import Inspection, inspect
+from eddyband.foam.inspecting import inspect
 from eddyband.foam.mesh_arrays import read_mesh
 from eddyband.foam.reading.polymesh import read_mesh as read_polymesh
+from eddyband.geometry.inspection import Inspection
 
 
 def inspected(case):

@@ -6,7 +6,7 @@ import numpy as np
 
 from eddyband.assess.results import FlowResults
 from eddyband.assess.rows import Row
-from eddyband.foam.inspection import NON_ORTHOGONAL, SKEWED, Inspection
+from eddyband.geometry.inspection import NON_ORTHOGONAL, SKEWED, Inspection
 from eddyband.geometry.traits import wall_y_plus
 from eddyband.text import abridged, listed
 

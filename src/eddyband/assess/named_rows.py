@@ -7,13 +7,12 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import SIGMA_COLUMNS, Row
-from eddyband.ensemble.misfit import misfits_at
 from eddyband.ensemble.moments import Estimate
 from eddyband.ensemble.separations import POINTS
 from eddyband.geometry.bubble import Bubble, main_bubble
 from eddyband.geometry.names import MONITOR, name_of, parts_of
 from eddyband.geometry.quantities import Gauges
-from eddyband.geometry.samples import PEAK_SHEAR, PROBED, is_sampled
+from eddyband.geometry.samples import PEAK_SHEAR, PROBED, is_sampled, sigmas_at
 from eddyband.observe.measured_bubble import hf_bubble
 
 
@@ -90,7 +89,7 @@ def line_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     for number, line in enumerate(gauges.samples.lines, start=1):
         sigmas = {q: np.abs(line.points(of)) for q, of in gauges.fields(statistics.std).items()}
         if band and band.misfit:  # which the spread of all else holds already
-            of_p = misfits_at(survey, band.misfit, line.points, line.positions)["p"]
+            of_p = sigmas_at(survey, band.misfit, line.points, line.positions)["p"]
             sigmas["p"] = np.hypot(sigmas["p"], of_p)
         elif ensemble.magnification:
             sigmas = {q: ensemble.magnification * of for q, of in sigmas.items()}

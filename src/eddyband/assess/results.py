@@ -14,7 +14,7 @@ from eddyband.decide.suggestions import Suggestions
 from eddyband.ensemble.band import Band
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import FlowState
-from eddyband.foam.inspection import Inspection
+from eddyband.geometry.inspection import Inspection
 from eddyband.model.interface import Trained
 from eddyband.model.kinds import open_model
 from eddyband.model.prediction import Prediction

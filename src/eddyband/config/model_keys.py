@@ -73,7 +73,7 @@ class ModelSpec(Recipe):
     series: dict[str, tuple[str, ...]] = Field(default={})
     """Of a live model: flows of `calibrate` that differ as designs do. They size `compare`."""
     misses: dict[str, str] = Field(default={})
-    """Of a live model: by a trait such as `a 3D mesh`, a sentence for `Trust` on what tests found."""
+    """Of a live model: by a trait such as `a 3D mesh`, what `Trust` says that tests found."""
     file: str | None = None
     """A trained model, used as it is: a path, or `general`, `general_v1`, `stage2`, `live`."""
     start: str | None = None

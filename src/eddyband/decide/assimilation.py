@@ -18,10 +18,11 @@ from eddyband.ensemble.live.design import Design
 from eddyband.errors import EddybandError
 from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
-from eddyband.model.live.lessons import Lesson, Readings
+from eddyband.model.live.lessons import Lesson
 from eddyband.model.live.trained import LiveModel
 from eddyband.observe.measured import read_measured
 from eddyband.observe.observations import spread_over
+from eddyband.observe.readings import Readings
 
 _MOST = 600  # values of a quantity. Neighbours share their misfit, so more would add little.
 

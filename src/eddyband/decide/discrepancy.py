@@ -15,8 +15,8 @@ from scipy.spatial.distance import cdist
 from eddyband.arrays import Bools, Floats
 from eddyband.decide.readings import is_a_field, read_sigmas
 from eddyband.geometry.survey import Survey
-from eddyband.model.live.lessons import Readings
 from eddyband.observe.observations import VELOCITIES
+from eddyband.observe.readings import Readings
 
 SPEED_ERROR = 0.02  #: one sigma of the measurements' reference speed, against the case's
 # In units of H, along and across the flow. They were chosen on left-out flows.

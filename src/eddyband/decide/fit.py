@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eddyband.arrays import Bools, Floats
-from eddyband.model.live.lessons import Readings
+from eddyband.observe.readings import Readings
 from eddyband.record import Record
 
 UNEXPLAINED = 4.0  #: sigmas from what the other values predict

@@ -13,7 +13,7 @@ from eddyband.decide.posterior import posterior, surprise
 from eddyband.decide.readings import read, read_sigmas
 from eddyband.ensemble.live.design import Design
 from eddyband.geometry.survey import Survey
-from eddyband.model.live.lessons import Readings
+from eddyband.observe.readings import Readings
 
 _MOST_UNEXPLAINED = 0.2  # of the values. With more, the model is wrong and not the data.
 

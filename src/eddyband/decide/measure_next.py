@@ -17,8 +17,8 @@ from eddyband.ensemble.live.amplitudes import amplitudes
 from eddyband.ensemble.live.statistics import LiveStatistics
 from eddyband.geometry.names import ALL, parts_of
 from eddyband.geometry.samples import PROBED
-from eddyband.model.live.lessons import Readings
 from eddyband.observe.observations import spread_over
+from eddyband.observe.readings import Readings
 
 _RANKS, _CELLS, _FACES = 5, 800, 150
 _CLEAR = 0.05  # of H: no probe measures nearer to a wall

@@ -11,10 +11,10 @@ from eddyband.arrays import Floats, Ints
 from eddyband.fields import FlowState
 from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
-from eddyband.model.live.lessons import Readings
 from eddyband.observe.measured import Measured, Profile
 from eddyband.observe.measured_walls import WallData
 from eddyband.observe.observations import MOST, VELOCITIES, field_of, scale_of
+from eddyband.observe.readings import Readings
 
 #: One sigma where a table states none, in the flow's scales: that of a good wind-tunnel test.
 DEFAULT_ERRORS = {"Ux": 0.01, "Uy": 0.01, "Uz": 0.01, "k": 1e-3, "Cf": 1e-4, "Cp": 0.01}

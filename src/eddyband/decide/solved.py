@@ -44,15 +44,15 @@ class Solved:
             scale = (self.length or self.survey.length) if name in POINTS else 1
             baseline = np.nan if estimate.baseline is None else estimate.baseline
             if estimate.mean is not None:
-                members = members + self.input_changes(name)
                 errors = estimate.misfit / scale, estimate.error / scale
+                members = members + self._input_changes(name, len(members))
                 found[name] = Quantity(baseline / scale, members / scale, *errors)
         return found
 
-    def input_changes(self, name: str) -> Floats:
+    def _input_changes(self, name: str, members: int) -> Floats:
         """(members,) what the uncertain inputs add to a quantity."""
         slopes = [self.slopes[each][name] if each in self.slopes else 0.0 for each in INPUTS]
-        drawn = input_amplitudes(len(self.statistics.outcomes), len(INPUTS))
+        drawn = input_amplitudes(members, len(INPUTS))
         return np.asarray(drawn @ np.nan_to_num(slopes))
 
     @cached_property

@@ -12,9 +12,9 @@ from eddyband.decide.budget import Budget, Solution
 from eddyband.decide.readings import is_a_field, read, read_sigmas, stated_readings
 from eddyband.fields import FlowState
 from eddyband.geometry.survey import Survey
-from eddyband.model.live.lessons import Readings
 from eddyband.observe.measured import Measured
 from eddyband.observe.observations import scale_of
+from eddyband.observe.readings import Readings
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,9 @@ from eddyband.ensemble.band_terms import POINTS, Terms, field_terms, offset, she
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline, FlowState, Mask
 from eddyband.geometry.names import name_of, parts_of
-from eddyband.geometry.points import Points, varying
+from eddyband.geometry.points import varying
 from eddyband.geometry.quantities import Gauges
-from eddyband.geometry.samples import PEAK_SHEAR, is_sampled, probed_fields
+from eddyband.geometry.samples import PEAK_SHEAR, is_sampled, sigmas_at
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 
@@ -168,26 +168,13 @@ def _about_its_datum(survey: Survey, state: FlowState) -> FlowState:
     return replace(state, monitors=None if state.monitors is None else 0 * state.monitors)
 
 
-def misfits_at(
-    survey: Survey, sigmas: Mapping[str, Any], points: Points, positions: Floats
-) -> dict[str, Floats]:
-    """A point has its cell's misfit, and for the pressure that of the nearest wall."""
-    none = np.zeros(survey.mesh.cells)
-    fields = probed_fields(sigmas["U"], none, sigmas.get("k", none), sigmas.get("T"))
-    found = {quantity: np.abs(points(field)) for quantity, field in fields.items()}
-    if "Cp" in sigmas:
-        faces = cdist(positions, survey.mesh.walls.centres).argmin(axis=1)
-        found["p"] = sigmas["Cp"][faces] * survey.head * survey.density
-    return found
-
-
 def _at_samples(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
     """Two probes share their misfit as far as they lie within H of each other."""
     gauges = Gauges(survey)
     found: dict[str, float] = {}
     if survey.given.probes:
         places = np.array(survey.given.probes)
-        for quantity, of in misfits_at(survey, sigmas, gauges.samples.probes, places).items():
+        for quantity, of in sigmas_at(survey, sigmas, gauges.samples.probes, places).items():
             found |= {name_of(quantity, f"probe{n}"): float(x) for n, x in enumerate(of, start=1)}
             for place, i, j in gauges.samples.pairs:
                 apart = np.linalg.norm(varying(survey.mesh, places[[i]] - places[[j]]))
@@ -196,7 +183,7 @@ def _at_samples(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
                 found[name_of(quantity, place)] = float(np.sqrt(variance))
     for line in gauges.samples.lines:
         fields = gauges.fields(survey.state)
-        for quantity, of in misfits_at(survey, sigmas, line.points, line.positions).items():
+        for quantity, of in sigmas_at(survey, sigmas, line.points, line.positions).items():
             along = line.points(fields[quantity])
             ends = {"": of.mean(), "_max": of[along.argmax()], "_min": of[along.argmin()]}
             found |= {name_of(quantity + end, line.name): float(x) for end, x in ends.items()}

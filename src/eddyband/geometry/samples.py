@@ -4,13 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
 from eddyband.geometry.names import Readings, name_of, parts_of
 from eddyband.geometry.points import Points, bounds, locate, varying
+from eddyband.geometry.survey import Survey
 from eddyband.mesh import Mesh
 
 PROBED = ("Ux", "Uy", "Uz", "p", "k", "T")  #: the last where a flow has it
@@ -101,6 +104,19 @@ class Samples:
 def probed_fields(U: Floats, p: Floats, k: Floats, T: Floats | None) -> dict[str, Floats]:
     fields = zip(PROBED, (*U.T, p, k, T), strict=True)
     return {quantity: field for quantity, field in fields if field is not None}
+
+
+def sigmas_at(
+    survey: Survey, sigmas: Mapping[str, Any], points: Points, positions: Floats
+) -> dict[str, Floats]:
+    """A point has its cell's sigma, and for the pressure that of the nearest wall."""
+    none = np.zeros(survey.mesh.cells)
+    fields = probed_fields(sigmas["U"], none, sigmas.get("k", none), sigmas.get("T"))
+    found = {quantity: np.abs(points(field)) for quantity, field in fields.items()}
+    if "Cp" in sigmas:
+        faces = cdist(positions, survey.mesh.walls.centres).argmin(axis=1)
+        found["p"] = sigmas["Cp"][faces] * survey.head * survey.density
+    return found
 
 
 def _spelled(point: Floats) -> str:

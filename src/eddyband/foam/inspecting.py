@@ -1,6 +1,5 @@
-"""What is amiss with a case's mesh and its schemes."""
+"""Find a case's poor cells, and its schemes of first order."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +8,9 @@ from eddyband.arrays import Floats
 from eddyband.foam.own.restart import latest_time
 from eddyband.foam.reading.polymesh import Patch, read_mesh
 from eddyband.foam.settings import read_system, scheme_of
-from eddyband.record import Record
+from eddyband.geometry.inspection import NON_ORTHOGONAL, SKEWED, Inspection
 
-#: checkMesh's limits: the non-orthogonality in degrees, and the skewness.
-NON_ORTHOGONAL, SKEWED = 70.0, 4.0
 _FACES_AT_ONCE = 100_000
-
-
-@dataclass(frozen=True, eq=False)
-class Inspection(Record):
-    non_orthogonal: float = 0.0  #: the share of the cells with such a face
-    skewed: float = 0.0
-    first_order: tuple[str, ...] = ()  #: the fields that are convected by upwind
 
 
 def inspect(case: Path, centres: Floats) -> Inspection:
