@@ -7,7 +7,7 @@ import numpy as np
 
 from eddyband.arrays import Floats
 from eddyband.fields import FlowState, Reference
-from eddyband.geometry.walls import WallLine, wall_lines
+from eddyband.geometry.walls import WallLine, wall_lines, without_spikes
 from eddyband.mesh import Mesh
 
 _EDDY_LENGTH = 0.5  # of the main bubble's: forward flow that is longer is no eddy inside it
@@ -98,7 +98,7 @@ def find_bubbles(line: WallLine, shear: Floats) -> list[Bubble]:
     bounds = np.r_[s[0], zeros, s[-1]]
     lengths, middles = np.diff(bounds), (bounds[:-1] + bounds[1:]) / 2
     stretches = np.split(shear, turns + 1)
-    strength = [np.abs(stretch).mean() for stretch in stretches]
+    strength = [each.mean() for each in np.split(np.abs(without_spikes(shear)), turns + 1)]
     heights = line.side * np.interp(middles, s, y)
 
     whole = line.widths.sum()

@@ -179,3 +179,12 @@ def _edges(directions: Floats, side: int) -> Ints:
     """The flow arrives along x, so a wall that starts with a step has an edge at its start."""
     after = np.arctan2(directions[:, 1], directions[:, 0])
     return np.flatnonzero(turns(side * np.r_[0, after[:-1]], side * after) < -_SHARP)
+
+
+def without_spikes(values: Floats) -> Floats:
+    """The median of each face and its neighbours in the array. Where the flow is nearly at rest, a
+    wall function that iterates can give one face a hundred times the shear of the next."""
+    if len(values) < 3:
+        return values
+    inner = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+    return np.r_[values[0], inner, values[-1]]

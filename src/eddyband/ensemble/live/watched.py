@@ -14,6 +14,7 @@ from eddyband.geometry.bubble import Bubble, find_bubbles, same_bubble
 from eddyband.geometry.names import name_of
 from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
+from eddyband.geometry.walls import without_spikes
 from eddyband.observe.observations import spread_over
 
 FIELDS = ("U", "Cf", "Cp", "q")
@@ -66,5 +67,5 @@ class Watched:
             answers |= {point: np.array([getattr(bubble, point)], float) for point in POINTS}
         answers["U"] = state.U[self._cells].ravel()
         if len(state.wall_shear):
-            answers |= {name: of(state) for name, of in survey.on_walls.items()}
+            answers |= {name: without_spikes(of(state)) for name, of in survey.on_walls.items()}
         return answers
