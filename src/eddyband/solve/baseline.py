@@ -102,7 +102,7 @@ def converge_baseline(
                 + _advice(case, member)
             )
 
-        if is_3d and member.status == "averaged":
+        if is_3d and member.status == "averaged" and member.swing > _NOTICEABLE_CYCLE:
             (case / OSCILLATES).touch()
         notices = tuple(_notices(None if mean_speed or is_a_guess else start, first, member))
         for notice in notices:
