@@ -18,6 +18,7 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+from foamlib import FoamFile
 from speed import case_folder
 
 from eddyband.api.apply import apply
@@ -98,8 +99,8 @@ def closure_cost(solved: Path, scratch: Path, iterations: int) -> float:
         fixed = {"smoother": "GaussSeidel", "tolerance": 0, "relTol": 0, "maxIter": 2}
         solvers = {name: {"solver": "smoothSolver"} | fixed for name in ("U", "k", "omega")}
         solvers["p"] = {"solver": "GAMG"} | fixed
-        never = {"residualControl": dict.fromkeys(solvers, 0)}
-        amend(case / "system/fvSolution", {"solvers": solvers, "SIMPLE": never})
+        amend(case / "system/fvSolution", {"solvers": solvers})
+        FoamFile(case / "system/fvSolution")["SIMPLE", "residualControl"] = {}
         run_tool("simpleFoam", "-noFunctionObjects", case=case, log=case / "log.cost")
         clock = [float(each) for each in _CLOCK.findall((case / "log.cost").read_text())]
         seconds.append(clock[-1] - clock[-1 - iterations])

@@ -112,3 +112,10 @@ def test_one_face_of_forward_flow_splits_no_bubble():
     shear = stretches(OPEN, (1, 5))
     shear[np.abs(OPEN.x - 4).argmin()] = 0.1
     assert [ends(each) for each in find_bubbles(OPEN, shear)] == [(1, 5)]
+
+
+def test_spikes_of_a_wall_function_do_not_part_a_corner_eddy_from_its_bubble():
+    step = replace(OPEN, edges=np.array([50]))
+    shear = np.where(step.x < 1.04, 3, stretches(step, (1, 1.3), (3.5, 7), forward=0.2))
+    shear[[150, 152]] = 500
+    assert ends(find_bubble(step, shear)) == (1.04, 7)

@@ -12,6 +12,7 @@ from eddyband.mesh import Mesh
 
 _EDDY_LENGTH = 0.5  # of the main bubble's: forward flow that is longer is no eddy inside it
 _ROUND_OFF = 1e-6
+_WIGGLE = 4  # faces behind an edge, on which the flow may not yet be reversed
 _COVERED = 0.9  # fraction of the wall's cells that a reference needs to show a bubble
 _NOSE = 0.15  # of a body's side: the stagnation point lies within this
 _CORNER = 0.2  # of the main bubble's length: what ends within this of its start is a corner eddy
@@ -113,7 +114,8 @@ def find_bubbles(line: WallLine, shear: Floats) -> list[Bubble]:
     # At the foot of a sharp step, forward flow can only be an eddy.
     longest_eddy = np.full(len(lengths), _EDDY_LENGTH)
     at_edges = line.s[line.edges] - line.widths[line.edges] / 2
-    longest_eddy[np.searchsorted(zeros, at_edges, side="right")] = 1.0
+    below_edges = at_edges + _WIGGLE * line.widths[line.edges]
+    longest_eddy[np.searchsorted(zeros, np.r_[at_edges, below_edges], side="right")] = 1.0
 
     first = main = int(np.argmax(np.where(wanted, lengths, -1)))
     while (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from eddyband.arrays import Floats, Ints
 from eddyband.fields import FlowState
@@ -182,9 +183,6 @@ def _edges(directions: Floats, side: int) -> Ints:
 
 
 def without_spikes(values: Floats) -> Floats:
-    """The median of each face and its neighbours in the array. Where the flow is nearly at rest, a
-    wall function that iterates can give one face a hundred times the shear of the next."""
-    if len(values) < 3:
-        return values
-    inner = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
-    return np.r_[values[0], inner, values[-1]]
+    """The median of five faces that follow each other in the array. Where the flow is nearly at
+    rest, a wall function that iterates can give one face a hundred times the shear of the next."""
+    return np.asarray(median_filter(values, size=5, mode="nearest"))
