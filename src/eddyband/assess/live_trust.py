@@ -16,6 +16,7 @@ from eddyband.text import listed
 _OUTSIDE = 0.05  # of the corrected cells
 _MISSED = 0.5  # sigmas: an error of this size in every member would add 12% to sigma
 _RARE = 0.025  # other regimes with such odds lie outside the 95% interval
+_LEAST_ERRORS = {"Cl": 1e-4, "Cm": 1e-4}  # symmetry can make these zero, and their sigma too
 _FIELDS = ("Ux", "k", "Cf", "Cp")
 _WORDS = {
     "dp": "the pressure loss",
@@ -51,6 +52,7 @@ def doubts_of_a_live_run(flow: FlowResults, ensemble: EnsembleResults) -> Iterat
 
 def _doubts_of_the_averages(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[str]:
     rows = [row for row in answer_rows(flow, ensemble) if row.get("iteration_error")]
+    rows = [row for row in rows if row["iteration_error"] > _LEAST_ERRORS.get(row["quantity"], 0)]
     ratios = {_in_words(row["quantity"]): row["iteration_error"] / row["sigma"] for row in rows}
     if large := [name for name, ratio in ratios.items() if ratio > SMALL_ERROR]:
         yield (
