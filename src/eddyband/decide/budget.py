@@ -10,6 +10,7 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.decide.grids import COVERAGE, GridError, cell_size, grid_error, indices_at_points
 from eddyband.decide.varied import Reader, Varied
+from eddyband.ensemble.moments import Estimate
 from eddyband.ensemble.separations import POINTS, Separations
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import FlowState
@@ -18,6 +19,8 @@ from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Survey
 
 Solution = Literal["baseline", "centre"]
+
+_MOST_LEFT = 0.05  # of what the correction moves: by default, every solve stops nearer than that
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +91,14 @@ class Budget:
         estimate, sigmas = self.statistics.quantities[name], {}
         if self.has_grids:
             sigmas["grid"] = self.grid_sigma(name)
-        sigmas["iteration"] = float(np.hypot(estimate.error, self.residual * (estimate.mean or 0)))
+        sigmas["iteration"] = float(np.hypot(estimate.error, self._left_in(estimate)))
         return sigmas | {each: abs(slopes[name]) for each, slopes in self.slopes.items()}
+
+    def _left_in(self, estimate: Estimate) -> float:
+        """An absolute temperature or pressure is far larger than all that a solve moves."""
+        mean = estimate.mean or 0
+        moved = np.hypot(mean - (estimate.baseline or 0), estimate.std or 0)
+        return float(min(self.residual * abs(mean), _MOST_LEFT * moved))
 
     @cached_property
     def residual(self) -> float:

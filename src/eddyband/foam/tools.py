@@ -17,7 +17,8 @@ from eddyband.processes import die_with_parent
 
 _PLAIN = re.compile(r"[\w/.+@-]+", re.ASCII)
 _FATAL = re.compile(
-    r"--> FOAM FATAL (?:IO )?ERROR ?:?(?: \(openfoam-.*?\))?(.*?)(?:^\s*From |^FOAM (?:exiting|aborting)|\Z)",
+    r"--> FOAM FATAL (?:IO )?ERROR ?:?(?: \(openfoam-.*?\))?"
+    r"(.*?)(?:^\s*From |^FOAM (?:exiting|aborting)|\Z)",
     re.DOTALL | re.MULTILINE,
 )
 # The rank before each line of a parallel run's error, and Open MPI's banner, which may cut into it.
