@@ -159,5 +159,5 @@ def _samples(line: WallLine, shear: Floats) -> Floats:
         shift = np.array([[line.widths.sum()], [line.period], [0], [0]])
         samples = np.hstack([samples - shift, samples, samples + shift])
     along = samples[3]
-    is_lone = (along[:-2] < 0) & (along[1:-1] >= 0) & (along[2:] < -tiny)
+    is_lone = (along[:-2] < -tiny) & (along[1:-1] >= 0) & (along[2:] < -tiny)
     return np.delete(samples, 1 + np.flatnonzero(is_lone), axis=1)
