@@ -26,12 +26,11 @@ def budget_of(flow: FlowResults, ensemble: EnsembleResults) -> Budget:
     if "centre" not in files:
         return Budget(ensemble.statistics)
     own = OnAMesh(flow.survey, _state(files["centre"]))
-    is_upwind = {"U", "Urel"} & set(flow.inspection.first_order)
     return Budget(
         ensemble.statistics,
         [own, *(_on_a_grid(flow.survey, grid) for grid in ensemble.plan.grids)],
         [Varied.load(files[name]) for name in INPUTS if name in files],
-        formal_order=1 if is_upwind else 2,
+        formal_order=1 if flow.inspection.smears_velocity else 2,
     )
 
 

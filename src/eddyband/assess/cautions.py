@@ -21,11 +21,8 @@ def caution_rows(flow: FlowResults) -> Iterator[Row]:
 
 
 def _of_walls(flow: FlowResults) -> Iterator[tuple[str, float, str]]:
-    walls, y_plus, (low, high) = (
-        flow.mesh.walls,
-        wall_y_plus(flow.mesh, flow.baseline),
-        _BUFFER_LAYER,
-    )
+    walls, y_plus = flow.mesh.walls, wall_y_plus(flow.mesh, flow.baseline)
+    low, high = _BUFFER_LAYER
     areas = walls.areas * walls.no_slip
     within = areas * ((y_plus > low) & (y_plus < high))
     if within.sum() > _LEAST_AREA * areas.sum():
@@ -41,7 +38,7 @@ def _of_walls(flow: FlowResults) -> Iterator[tuple[str, float, str]]:
 def _of_cells(inspection: Inspection) -> Iterator[tuple[str, float, str]]:
     if fields := inspection.first_order:
         sentence = f"Convection of {listed(fields)} is first order (upwind), in 100% of the cells."
-        if {"U", "Urel"} & set(fields):
+        if inspection.smears_velocity:
             sentence += " That smears shear layers and wakes: use linearUpwind."
         yield "first order", 1.0, sentence
     faults = {

@@ -134,8 +134,9 @@ def vet(request: Request, out: OutFolder, kind: StudyKind) -> dict[str, Any]:
         "`--uncertain`": request.sizes,
         "`--grids`": request.grids,
     }
-    for what in filter(only_live.get, () if is_live else only_live):
-        raise EddybandError(needs_live(what, request.model))
+    asked = [what for what, is_asked in only_live.items() if is_asked]
+    if asked and not is_live:
+        raise EddybandError(needs_live(asked[0], request.model))
     if len(request.grids or ()) > _MOST_GRIDS:
         raise EddybandError("--grids takes one or two other meshes. Give the nearest in size.")
     if request.reference and not request.table:

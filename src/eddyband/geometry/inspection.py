@@ -13,3 +13,7 @@ class Inspection(Record):
     non_orthogonal: float = 0.0  #: the share of the cells with such a face
     skewed: float = 0.0
     first_order: tuple[str, ...] = ()  #: the fields that are convected by upwind
+
+    @property
+    def smears_velocity(self) -> bool:
+        return bool({"U", "Urel"} & set(self.first_order))

@@ -10,7 +10,7 @@ from eddyband.assess.budget_rows import budget_rows, grid_rows
 from eddyband.assess.results import EnsembleResults, FlowResults
 from eddyband.assess.rows import Row
 from eddyband.assess.validation_rows import EXPANSION, validation_rows
-from eddyband.report.budget_text import SOURCES, by_answer, two_digits
+from eddyband.report.budget_text import SOURCES, by_answer, largest_source, two_digits
 from eddyband.report.gallery import ERROR_BAR_GROUP
 from eddyband.report.style import (
     BLUE,
@@ -57,7 +57,7 @@ def _budget(answers: dict[str, dict[str, float]], heading: str) -> Figure:
     figure, axes = some_panels(heading, len(labels), aspect, gap=(1.1, 0.6), margins=(1, 0.2, 0.3))
     for ax, label in zip(axes, labels, strict=True):
         sigmas = answers[label]
-        largest = max(sigmas.keys() - {"total"}, key=sigmas.__getitem__)
+        largest = largest_source(sigmas)
         colours = [{"total": GREY, largest: ORANGE}.get(source, BLUE) for source in sigmas]
         bars = ax.barh([SOURCES[each] for each in sigmas], list(sigmas.values()), color=colours)
         total = sigmas["total"] or 1

@@ -51,20 +51,23 @@ def has_more_than_the_model(budget: Rows) -> bool:
     return any(row["source"] not in ("model", "iteration", "total") for row in budget)
 
 
+def largest_source(sigmas: Mapping[str, float]) -> str:
+    return max(sigmas.keys() - {"total"}, key=lambda each: (sigmas[each], each))
+
+
 def budget_sentence(budget: Rows) -> str:
     """Which error is the largest, and what is not counted."""
+    if not has_more_than_the_model(budget):
+        return "The mesh's error is not counted, nor the inputs'. --grids and --uncertain add them."
     largest: dict[str, list[str]] = {}
     for label, sigmas in list(by_answer(budget).items())[:_LEADING]:
-        source = max(sigmas.keys() - {"total"}, key=lambda each: (sigmas[each], each))
-        largest.setdefault(source, []).append(within_a_sentence(label))
+        largest.setdefault(largest_source(sigmas), []).append(within_a_sentence(label))
     clauses = []
     for source, labels in largest.items():
         name = SOURCES[source].lower()
         where = f" for {listed(labels)}" if len(largest) > 1 else ""
         clauses.append(f"the {name}'s{where}, so {_CURES.get(source, f'pin the {name} down')}")
     sentences = [f"The largest error is {'; and '.join(clauses)}."] if clauses else []
-    if not has_more_than_the_model(budget):
-        return "The mesh's error is not counted, nor the inputs'. --grids and --uncertain add them."
     if not any(row["source"] == "grid" for row in budget):
         sentences.append("The mesh's error is not counted: --grids adds it.")
     return " ".join(sentences)
