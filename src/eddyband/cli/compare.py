@@ -15,7 +15,7 @@ from eddyband.cli.progress import Lines
 from eddyband.cli.request import STUDY, Request, suits_newton
 from eddyband.cli.runner import WorkflowError, run_workflow
 from eddyband.errors import EddybandError
-from eddyband.foam.build import library_path
+from eddyband.foam.live_library import build_for
 
 
 def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None:
@@ -31,7 +31,8 @@ def compare(requests: Sequence[Request], goal: Mapping[str, str | None]) -> None
     lines, planar = Lines(titles), all(map(suits_newton, cases.values()))
     for what in ["tables"] * bool(first.tables) + ["grids"] * bool(first.grids):
         lines.note(f"The {what} are taken to be of {names[0]}, the first design.")
-    library_path()
+    for is_own in {"application" in case for case in cases.values()}:
+        build_for(is_own)
 
     def run(flows: Sequence[str]) -> None:
         studies = {flow: first.study(titles[flow], [flow]) for flow in flows}

@@ -15,7 +15,7 @@ from eddyband.dag.ranks import try_two_ranks
 from eddyband.errors import EddybandError
 from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.headers import headers
-from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
+from eddyband.foam.install import SETUP_VARIABLE, find_openfoam, installed_line
 from eddyband.foam.live_library import live_library
 from eddyband.foam.mpi import Ranks
 from eddyband.foam.runtime import runtime_variables
@@ -43,7 +43,9 @@ def doctor() -> bool:
     }
     can_solve = True
     for name, check in needed.items():
-        if can_solve:
+        if can_solve and check is _library and installed_line().is_foundation:
+            _report(name, check, failure="note")
+        elif can_solve:
             can_solve = _report(name, check)
         else:
             _print("-", name, "not checked: mend the line above first")
@@ -80,7 +82,7 @@ def _config() -> str:
 
 def _openfoam() -> str:
     foam = find_openfoam()
-    return f"v{foam.release} in {foam.root}"
+    return f"{str(foam).removeprefix('OpenFOAM ')} of {foam.line.site}, in {foam.root}"
 
 
 def _compiler() -> str:

@@ -12,7 +12,7 @@ from eddyband.cli.runner import run_workflow
 from eddyband.config.decisions import flow_at
 from eddyband.decide.steps import is_a_gap
 from eddyband.errors import EddybandError
-from eddyband.foam.build import library_path
+from eddyband.foam.live_library import build_for
 from eddyband.observe.measured_polar import read_polar
 
 
@@ -27,7 +27,7 @@ def polar(request: Request, angles: Sequence[float]) -> None:
     case = vet(request, out, "polar")
     read_polar(request.tables)
     print(case_lines(case))
-    library_path()
+    build_for(own="application" in case)
 
     angles = sorted({float(f"{angle + 0.0:g}") for angle in angles})
     folders = {flow_at(FLOW, STUDY, angle): f"{angle:g}" for angle in angles}

@@ -21,8 +21,8 @@ from eddyband.dag.machine import memory_for_jobs
 from eddyband.dag.resources import check_memory
 from eddyband.errors import EddybandError
 from eddyband.fields import Reference
-from eddyband.foam.build import library_path
 from eddyband.foam.install import find_openfoam
+from eddyband.foam.live_library import build_for
 from eddyband.geometry.quantities import Gauges
 from eddyband.geometry.survey import Given, Survey
 from eddyband.model.live.trained import LiveModel
@@ -48,7 +48,7 @@ def predict(request: Request, kind: StudyKind = "predict") -> None:
     out = OutFolder(request.out)
     case = vet(request, out, kind)
     print(case_lines(case))
-    library_path()  # the first use compiles it
+    build_for(own="application" in case)  # the first use compiles it
 
     folder = paths.ENSEMBLE.format(flow=FLOW, setting=request.setting)
     ensemble, results = Ensemble(out.work / folder), out.work / paths.STUDY.format(study=STUDY)

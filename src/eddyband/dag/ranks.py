@@ -70,10 +70,10 @@ def try_two_ranks() -> None:
         log.write_bytes(b"")
         template("channel").write(case := Path(folder, "case"))
         amend(case / "system/controlDict", {"endTime": 2, "writeInterval": 2})
-        split = {"numberOfSubdomains": 2, "method": "simple", "coeffs": {"n": "(1 2 1)"}}
+        split = {"numberOfSubdomains": 2, "method": "simple", "simpleCoeffs": {"n": "(1 2 1)"}}
         write_dictionary(case / "system/decomposeParDict", split)
         run_tool("decomposePar", case=case, log=log)
-        run_tool("simpleFoam", case=case, log=log, ranks=Ranks(2))
+        run_tool(*find_openfoam().line.plain_solver, case=case, log=log, ranks=Ranks(2))
         if not (case / "processor1/2/U").exists():
             raise EddybandError(f"The second rank wrote nothing. The log is {log}.")
         _proof().touch()

@@ -6,7 +6,9 @@ from pathlib import Path
 from eddyband.config.decisions import grids_of
 from eddyband.config.top_level import Config
 from eddyband.dag.configure import live_settings
+from eddyband.dag.start import openfoam_release
 from eddyband.errors import EddybandError
+from eddyband.foam.line import line_of
 
 
 def own_flows(config: Config) -> list[str]:
@@ -22,6 +24,8 @@ def _is_own(config: Config, name: str) -> bool:
     flow = config.flows[name]
     if flow.route != "auto" or config.solver == "own":
         return flow.route != "imported"
+    if config.solver == "auto" and line_of(openfoam_release()).is_foundation:
+        return True
     if config.solver != "auto" or flow.source.startswith(("template:", "benchmark:")):
         return False
     from eddyband.sources.route import imported_summary  # slow to load, and seldom needed

@@ -21,9 +21,8 @@ from eddyband.dag.ranks import Machine
 from eddyband.dag.resources import SolverJobs
 from eddyband.ensemble.group_file import LATENCY_VARIABLE
 from eddyband.errors import EddybandError
-from eddyband.foam.build import RECORDER, library_path
 from eddyband.foam.install import SETUP_VARIABLE, find_openfoam
-from eddyband.foam.live_library import live_library
+from eddyband.foam.live_library import build_for
 from eddyband.foam.runtime import runtime_variables
 from eddyband.paths import REPORT, RESULTS, workflow_root
 
@@ -72,11 +71,13 @@ def before_running(workflow: Any, own_flows: Collection[str] = ()) -> None:
             release = find_openfoam().release
             with whole(_LAST_OPENFOAM) as scratch:
                 scratch.write_text(release)
-        if planned is None or any(needs_library(code) for *_, code in planned):
-            library_path()
-        if any(rule == "own_model" or of.get("flow") in own_flows for rule, of, _ in planned or ()):
-            library_path(RECORDER)
-            live_library()
+        solves = [
+            rule == "own_model" or of.get("flow", "").partition("@")[0] in own_flows
+            for rule, of, code in planned or ()
+            if needs_library(code)
+        ]
+        for is_own in {False} if planned is None else set(solves):
+            build_for(is_own)
     except EddybandError as error:
         if planned is not None:  # or else it is left to the jobs that do need it
             sys.exit(f"Error: {error}")

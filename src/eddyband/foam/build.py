@@ -1,12 +1,14 @@
 """Compile our libraries, once for each OpenFOAM, compiler and state of the sources.
 
 The compiler is called directly. A folder's Make/files names its units and its library, and
-Make/options the include folders and the libraries that it needs.
+Make/options the include folders and the libraries that it needs. A library that the Foundation's
+OpenFOAM can build has a Make/options.foundation too.
 """
 
 # The solver includes cpp/live too, but that acts on no frozen model: see live_library.py.
 # depends on: cpp/arrays/**/*
 # depends on: cpp/closure/**/*
+# depends on: cpp/line/**/*
 # depends on: cpp/solver/**/*
 
 import hashlib
@@ -23,7 +25,7 @@ from eddyband.errors import EddybandError
 from eddyband.foam.cache import cache_folder, locked_cache
 from eddyband.foam.cpp_text import without_comments
 from eddyband.foam.headers import headers, include_folders
-from eddyband.foam.install import OpenFoam, find_openfoam
+from eddyband.foam.install import OpenFoam, find_openfoam, require_com
 from eddyband.foam.toolchain import Toolchain, find_toolchain, library_folders
 from eddyband.processes import die_with_parent
 
@@ -34,6 +36,7 @@ SOLVER = CLOSURE.with_name("solver")
 #: The function object that follows a case's own solver.
 RECORDER = CLOSURE.with_name("recorder")
 
+_OUR_SOLVER = "Our own solver, for Newton's method, frozen models and training,"
 _FLAGS = ("-O3", "-fPIC")
 # Our library and OpenFOAM's hold copies of the same templates. With this, our model runs its own
 # in simpleFoam, as it does in Python. In conda-forge's v2412, OpenFOAM's copy of the viscous
@@ -51,9 +54,11 @@ def library_path(sources: Path = SOLVER) -> Path:
     load: put `find_openfoam().environment` into os.environ first.
     """
     foam = find_openfoam()
+    if not (options := sources / foam.line.make_options).exists():
+        require_com(_OUR_SOLVER)
     *listed, _, _, target = (sources / "Make/files").read_text().split()  # LIB = <target>
     name, units = f"{Path(target).name}.so", sorted(Path(unit).name for unit in listed)
-    files = _files_of(units, sources)
+    files = _files_of(units, sources, options.read_bytes())
     builds = cache_folder(foam) / _digest(_FLAGS, _OWN_FUNCTIONS, _code(files))
     try:
         toolchain = find_toolchain(foam)
@@ -73,9 +78,8 @@ def library_path(sources: Path = SOLVER) -> Path:
     return library
 
 
-def _files_of(units: list[str], sources: Path) -> Files:
+def _files_of(units: list[str], sources: Path, options: bytes) -> Files:
     """Make/options, the units, and all that they include from our own folders."""
-    options = (sources / "Make/options").read_bytes()
     folders = [sources / name for name in re.findall(r"-I(\.\./\S+)", options.decode())]
     paths = [path for folder in (*folders, sources) for path in folder.glob("*.[CH]")]
     within_reach = {path.name: path.read_bytes() for path in paths}
@@ -89,6 +93,7 @@ def _build(
     foam: OpenFoam, toolchain: Toolchain, units: list[str], files: Files, library: Path
 ) -> None:
     options = without_comments(files["options"]).decode()
+    options = options.replace("$(WM_PROJECT_VERSION)", foam.version)
     with whole(library.parent) as work:
         # From a copy, so that an edit during the build cannot end up under the old hash.
         work.mkdir(parents=True)

@@ -29,7 +29,7 @@ def cache_folder(foam: OpenFoam) -> Path:
     """Where all that is built for this installation goes."""
     options = "" if foam.root == DEBIAN else foam.environment.get("WM_OPTIONS", "")
     # A patch or a rebuild need not change the version, but it changes the programs.
-    program = Path(foam.program("simpleFoam") or "").read_bytes()
+    program = Path(foam.program(foam.line.program) or "").read_bytes()
     build = hashlib.sha256(program).hexdigest()
     identity = (str(foam.root), foam.release, build, options, platform.machine())
     installation = hashlib.sha256(repr(identity).encode()).hexdigest()[:8]

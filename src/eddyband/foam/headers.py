@@ -62,7 +62,7 @@ def _source_folder(foam: OpenFoam) -> Path:
             return src
     raise EddybandError(
         f"The OpenFOAM in {foam.root} has no headers in {usual}. "
-        f"Install its development package (openfoam{foam.version}-dev)."
+        "Install all of it, such as openfoam.com's development package (openfoam2406-dev)."
     )
 
 

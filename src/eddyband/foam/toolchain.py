@@ -1,5 +1,6 @@
 """The compiler that fits the installed OpenFOAM, and the flags that its headers need."""
 
+import os
 import platform
 import re
 import shlex
@@ -16,6 +17,13 @@ _DEBIAN_FLAGS = "-std=c++11 -DWM_DP -DWM_LABEL_SIZE=32 -DNoRepository -ftemplate
 # as -march=native, stays out: a cluster's nodes differ, and share the cache.
 _INTERFACE = re.compile(
     r"-(D|std=|stdlib=|m64$|pthread$|ftemplate-depth|fabi-|-sysroot=|-gcc-toolchain=)"
+)
+# The Foundation's wmake does not show its command, so make reads its rules.
+_SHOW_RULES = (
+    "--eval=GENERAL_RULES = $(WM_DIR)/rules/General",
+    "--eval=include $(GENERAL_RULES)/general",
+    "--eval=show: ; $(info $(CC) $(c++FLAGS))",
+    "show",
 )
 
 
@@ -64,12 +72,13 @@ def _wmake_command(foam: OpenFoam) -> list[str]:
     wmake = foam.program("wmake")
     if wmake is None:
         raise EddybandError(
-            f"The OpenFOAM in {foam.root} has no wmake on its PATH. Install its development "
-            f"package (openfoam{foam.version}-dev), and source its etc/bashrc."
+            f"The OpenFOAM in {foam.root} has no wmake on its PATH. Install all of it, such as "
+            "openfoam.com's development package (openfoam2406-dev), and source its etc/bashrc."
         )
-    if foam.program("make") is None:
+    if (make := foam.program("make")) is None:
         raise EddybandError("OpenFOAM's wmake needs make, which is not on the PATH. Install it.")
-    return shlex.split(_printed([wmake, "-show-compile-cxx"], foam).splitlines()[-1])
+    command = [make, "-s", "-f", os.devnull, *_SHOW_RULES] if foam.line.is_foundation else None
+    return shlex.split(_printed(command or [wmake, "-show-compile-cxx"], foam).splitlines()[-1])
 
 
 def _printed(command: list[str], foam: OpenFoam) -> str:

@@ -11,6 +11,7 @@ from eddyband.errors import EddybandError
 from eddyband.foam.own.restart import latest_time
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, number, numbers, section, settings, text
+from eddyband.foam.reading.layout import properties_file
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.volfield import Condition, VolField, read_field
@@ -138,10 +139,14 @@ def _of_driving_force(case: Path, factor: float) -> Iterator[Callable[[], None]]
 
 
 def _of_viscosity(case: Path, factor: float) -> Iterator[Callable[[], None]]:
-    path = files.existing(case, files.THERMOPHYSICAL) or case / files.TRANSPORT[1]
+    path = case / properties_file(case)
     entries = Source(case).read(path)
     transport = section(section(entries, "mixture"), "transport") or entries
-    is_newtonian = text(entries, "transportModel", default="Newtonian") == "Newtonian"
+    is_newtonian = text(entries, "viscosityModel", "transportModel") in (
+        "",
+        "Newtonian",
+        "constant",
+    )
     for key in ("nu", "mu", "As"):
         if is_newtonian and has(transport, key):
             transport[key] = (repr(factor * number(transport, key, path)),)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from eddyband.errors import UntreatedError
+from eddyband.foam.install import installed_line, require_com
 from eddyband.foam.own.copying import check_consent
 from eddyband.foam.own.vetting import can_run, check_kind, vet
 from eddyband.foam.reading.source import Source
@@ -12,6 +13,10 @@ from eddyband.sources.importer import read_any_case
 
 def imported_summary(case: Path, allow_code: bool, is_live: bool) -> dict[str, Any] | None:
     """None for a sound case that only its own solver can run. Any other fault is raised."""
+    if installed_line().is_foundation:
+        if not is_live:
+            require_com("A frozen model")
+        return None
     try:
         return read_any_case(case, allow_code, trial=False).summary
     except UntreatedError as error:

@@ -8,25 +8,28 @@ from pathlib import Path
 from eddyband.errors import EddybandError
 from eddyband.foam.converting.models import own_model
 from eddyband.foam.importing.physics import changed_coefficients
+from eddyband.foam.install import installed_line
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, section, settings, switch, text
+from eddyband.foam.reading.layout import solver_of, turbulence_file
 from eddyband.foam.reading.lenient import LenientReader
 
 #: The closure's model on top of each stock one.
 MODELS = {"kOmegaSST": "eddybandLive", "kOmegaSSTLM": "eddybandLiveLM"}
 CONTROLS = "system/controlDict"
 FOLDER = Path("constant/eddyband")
-_PROPERTIES = "turbulenceProperties"
 # Of the case, of its regions, and of ranks that have copies of their own.
 _PLACES = ("constant", "constant/*", "processor*/constant", "processor*/constant/*")
 #: Solvers that select their models from another table than the two that our library adds to.
 _OUT_OF_REACH = {
     r"adjointOptimisationFoam": "needs the adjoint of its turbulence model",
-    r"\w*EulerFoam|(DPM|MPPIC)\w*Foam": "has turbulence models of its own for its phases",
+    r"\w*Euler(Foam)?|(DPM|MPPIC)\w*Foam|\w*DenseParticleFluid": (
+        "has turbulence models of its own for its phases"
+    ),
 }
 _FOUNDATION = (
-    "is for the Foundation's OpenFOAM (openfoam.org), and the closure's library builds only for "
-    "the releases of openfoam.com."
+    "is for the Foundation's OpenFOAM (openfoam.org), and the closure's library is built for the "
+    "one in use. Source the etc/bashrc of the OpenFOAM that you run it with."
 )
 _INCLUDE = re.compile(rb'^[ \t]*#(?:include|sinclude|includeIfPresent)\s+"([^"\n]+)"', re.MULTILINE)
 _LARGEST_DICTIONARY = 2**20  # bytes. A larger file is a mesh or a solution, and includes nothing.
@@ -43,10 +46,10 @@ def vet(case: Path) -> tuple[list[Path], list[str]]:
     if not files.existing(case, CONTROLS):
         raise EddybandError(f"{case / CONTROLS} is missing. Restore it.")
     controls = read(case, CONTROLS)
-    _check_solver(case, Path(text(controls, "application")).name)
+    _check_solver(case, solver_of(case))
     obstacles = {name: _obstacle(read(case, name)) for name in _properties(case)}
     if own_model(case):
-        obstacles[Path("constant", _PROPERTIES)] = ""
+        obstacles[Path(turbulence_file(case))] = ""
     chosen = [name for name, obstacle in obstacles.items() if not obstacle]
     if not chosen:
         name, obstacle = next(iter(obstacles.items()))
@@ -76,7 +79,7 @@ def check_includes(case: Path, target: Path) -> None:
 
 
 def _check_solver(case: Path, application: str) -> None:
-    if application in ("foamRun", "foamMultiRun"):
+    if application in ("foamRun", "foamMultiRun") and not installed_line().is_foundation:
         raise EddybandError(f"{case} names {application}, so it {_FOUNDATION}")
     for pattern, why in _OUT_OF_REACH.items():
         if re.fullmatch(pattern, application):
@@ -86,13 +89,14 @@ def _check_solver(case: Path, application: str) -> None:
 
 
 def _properties(case: Path) -> list[Path]:
+    names = [Path(name).name for name in installed_line().turbulence]
     folders = (folder for place in _PLACES for folder in sorted(case.glob(place)))
-    found = [each / _PROPERTIES for each in folders if files.existing(each, _PROPERTIES)]
-    if found:
-        return [path.relative_to(case) for path in found]
-    if any(case.glob("constant/**/momentumTransport*")):
+    found = filter(None, (files.existing(each, *names) for each in folders))
+    if paths := [path.with_name(files.plain_name(path)).relative_to(case) for path in found]:
+        return paths
+    if any(case.glob("constant/**/momentumTransport*")) and not installed_line().is_foundation:
         raise EddybandError(f"{case} has a momentumTransport, so it {_FOUNDATION}")
-    raise EddybandError(f"{case / 'constant' / _PROPERTIES} is missing. It must select kOmegaSST.")
+    raise EddybandError(f"{case / turbulence_file(case)} is missing. It must select kOmegaSST.")
 
 
 def _obstacle(entries: Entries) -> str:
@@ -122,7 +126,7 @@ def _on_running(case: Path, controls: Entries) -> Iterator[str]:
     schemes = section(read(case, "system/fvSchemes"), "ddtSchemes")
     if text(schemes, "default") not in ("", "none", "steadyState", "localEuler"):
         yield "The case is transient, and the closure was trained on steady flows."
-    for name in (CONTROLS, f"constant/{_PROPERTIES}"):
+    for name in (CONTROLS, turbulence_file(case)):
         for other in sorted(case.glob(f"{name}[._-]*")):
             if other.suffix != ".gz":
                 yield (

@@ -11,10 +11,10 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
 from eddyband.foam.importing.functions import inlined
+from eddyband.foam.install import find_openfoam
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, head, number, numbers, text
-from eddyband.foam.reading.polymesh import Patch
-from eddyband.foam.reading.release import installed
+from eddyband.foam.reading.polymesh import Patch, read_mesh
 from eddyband.foam.reading.scanner import Scanner
 from eddyband.foam.reading.source import Source
 from eddyband.foam.reading.volfield import as_entry, stated_values
@@ -26,6 +26,7 @@ _VALUES = ("inletValue", "freestreamValue", "outletValue", "refValue", "value")
 _GENERAL = (
     *("fixedValue", "calculated", "zeroGradient", "slip", "inletOutlet", "outletInlet"),
     *("freestream", "empty", "wedge", "symmetry", "symmetryPlane", "mapped", "mappedField"),
+    *("mappedValue", "mappedInternalValue"),
 )
 _COUPLED = re.compile(r"cyclic|processor|nonConformal|nonuniformTransformCyclic|overset")
 _ATMOSPHERIC_OMEGA = 2006  # the first release that has it
@@ -141,7 +142,8 @@ def _without_function(condition: Entries) -> Entries:
 
 def _atmospheric(site: Site) -> Entries:
     """omega = u* / (kappa sqrt(Cmu) (z + z0)), after Richards and Hoxey (1993)."""
-    if installed() >= _ATMOSPHERIC_OMEGA:
+    foam = find_openfoam()
+    if not foam.line.is_foundation and int(foam.version) >= _ATMOSPHERIC_OMEGA:
         kind = "atmBoundaryLayerInletOmega"
         return site.condition | {"type": (kind,), "value": ("uniform", "1")}
 
@@ -154,7 +156,11 @@ def _atmospheric(site: Site) -> Entries:
     scale = (
         constant("Uref") / math.log(1 + constant("Zref") / z0) / math.sqrt(constant("Cmu", C_MU))
     )
-    direction = ", ".join(map(repr, (up / np.linalg.norm(up)).tolist()))
+    up /= np.linalg.norm(up)
+    if foam.line.is_foundation:  # which has no formulas either
+        heights = read_mesh(site.path.parent).face_centres(site.patch) @ up - constant("zGround")
+        return {"type": ("fixedValue",), "value": as_entry(scale / (np.maximum(heights, 0) + z0))}
+    direction = ", ".join(map(repr, up.tolist()))
     height = f"max((pos() & vector({direction})) - ({constant('zGround')!r}), 0)"
     formula = f'"{scale!r}/({height} + {z0!r})"'
     return {"type": ("exprFixedValue",), "valueExpr": (formula,), "value": ("uniform", "1")}

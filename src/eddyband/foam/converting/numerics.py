@@ -11,6 +11,7 @@ from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.converting.conditions import C_MU
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, lookup, number, section, settings, text
+from eddyband.foam.reading.layout import algorithm
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.writer import lines
 
@@ -66,7 +67,7 @@ def convert_solution(source: Source, scale: str) -> Iterator[str]:
     places = {
         "linear solvers": ("solvers",),
         "relaxation factors": ("relaxationFactors", "equations")[: 1 + is_split],
-        "residual controls": ("SIMPLE", "residualControl"),
+        "residual controls": (algorithm(solution), "residualControl"),
     }
     for what, (group, *inner) in places.items():
         given = section(section(solution, group), *inner) if inner else section(solution, group)

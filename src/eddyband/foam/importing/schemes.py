@@ -64,8 +64,8 @@ def check_steady(ddt: Entries, path: Path) -> None:
     if transient:
         raise EddybandError(
             f"{path}: the case is transient (ddtSchemes has {', '.join(sorted(transient))}). "
-            "Only a steady case can be treated: set it up for simpleFoam or its kin. If one "
-            "of those does run it, with a deltaT of 1, give `--solver own`."
+            "Only a steady case can be treated: set it up with steadyState. If openfoam.com's "
+            "simpleFoam or its kin does run it, with a deltaT of 1, give `--solver own`."
         )
 
 

@@ -7,32 +7,34 @@ reads nothing that we have not read, and no link leads out of the copy.
 import re
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from eddyband.atomic import remove
 from eddyband.errors import EddybandError
 from eddyband.foam.applying.vetting import CONTROLS, FOLDER, MODELS
+from eddyband.foam.install import installed_line
 from eddyband.foam.own.functions import TRANSPORT, kept_functions
 from eddyband.foam.own.guard import Guard
 from eddyband.foam.own.setup import Setup
 from eddyband.foam.own.tools import run_guarded
-from eddyband.foam.own.vetting import application_of
 from eddyband.foam.reading import files
 from eddyband.foam.reading.decomposed import keeps_cell_order
 from eddyband.foam.reading.entries import Entries, section, text
+from eddyband.foam.reading.layout import application_of, solver_of
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.thickness import stated_cells
 
-_NUMERICS = re.compile(r"controlDict|f[av](Schemes|Solution|Options)")
+_NUMERICS = re.compile(r"controlDict|functions|f[av](Schemes|Solution|Options|Models|Constraints)")
 _WITH_ENTRIES = re.compile(r"\bclass\s+(dictionary|(vol|surface|uniformDimensioned)\w+Field)\b")
 #: Meshers and converters read these, and no solver does.
 _FOR_OTHER_TOOLS = re.compile(
     r"\w+Dict\b.*|.*\.(m4|foam|bak)|.*~|point(Displacement|Motion\w+)|\..*"
 )
-_READ_BY_NAME = re.compile(r"\w+Properties|fvOptions|[a-z]+Ref|g|\w+Zones")
+_READ_BY_NAME = re.compile(r"\w+(Properties|Transport|Zones)|fv[A-Z]\w+|[a-z]+Ref|g|zonesGenerator")
 _TABLES = "constant/eddybandTables"
-_CONTROLS_KEPT = ("deltaT", "libs")
+_CONTROLS_KEPT = ("deltaT", "libs", "cacheTemporaryObjects")
 
 
 def case_files(case: Path) -> dict[Path, Path]:
@@ -126,16 +128,19 @@ def _vetted(
         if target:
             (target / _TABLES).mkdir(parents=True, exist_ok=True)
             shutil.copyfile(table, target / name)
-        return f"<case>/{name}"
+        return f"$FOAM_CASE/{name}"
 
     for place, path in case_files(source.folder).items():
         guard = Guard(source, path, take_along)
         if place == Path(CONTROLS):
-            given = source.read(path, () if with_functions else {"functions"}, as_installed=True)
+            given = source.read(path, {"functions"}, as_installed=True)
             controls: Entries = {key: given[key] for key in _CONTROLS_KEPT if key in given}
-            controls["functions"] = kept_functions(section(given, "functions"), guard)
-            yield place, guard.vetted(_plain_controls(source.folder) | controls)
-        elif place.name == Path(files.TURBULENCE[1]).name:
+            controls = guard.vetted(_plain_controls(source.folder) | controls)
+            functions = _functions(guard) if with_functions else {}
+            yield place, controls | {"functions": functions}
+        elif place == Path(files.FUNCTIONS):
+            continue
+        elif f"constant/{place.name}" in files.TURBULENCE:
             yield place, guard.vetted(_without_the_closure(source.read(path)))
         elif place.parts[0] == "system" or _has_entries(place, path):
             try:
@@ -146,9 +151,21 @@ def _vetted(
                 source.note(f"{place} is left out, as no solver reads it by that name: {error}")
 
 
+def _functions(of_controls: Guard) -> Entries:
+    """Those of controlDict, or of the file that takes their place."""
+    source, name = of_controls.source, installed_line().functions
+    if name and (path := source.optional(name)):
+        guard, given = replace(of_controls, path=path), source.read(path)
+    else:
+        guard = of_controls
+        given = section(source.read(guard.path, as_installed=True), "functions")
+    return guard.vetted(kept_functions(given, guard))
+
+
 def _plain_controls(case: Path) -> Entries:
     words = {
-        **{"application": application_of(case), "startFrom": "latestTime", "stopAt": "endTime"},
+        **{"application": application_of(case), installed_line().solver_keys[0]: solver_of(case)},
+        **{"startFrom": "latestTime", "stopAt": "endTime"},
         **{"endTime": "1e9", "deltaT": "1", "writeControl": "timeStep", "writeInterval": "1000"},
         **{"writeFormat": "binary", "writePrecision": "12", "timePrecision": "12"},
     }
@@ -171,7 +188,7 @@ def _reconstruct(case: Path, log: Path) -> None:
     whole = files.existing(case, "constant/polyMesh/owner") and keeps_cell_order(times)
     if not whole or cells != read_mesh(case / "0").cells:
         remove(case / "constant/polyMesh")
-        run_guarded("reconstructParMesh", "-constant", case=case, log=log)
+        run_guarded(installed_line().mesh_joiner, "-constant", case=case, log=log)
     run_guarded("reconstructPar", "-latestTime", "-withZero", case=case, log=log)
     for folder in parts:
         remove(folder)

@@ -9,9 +9,9 @@ from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.applying.installing import install_closure
 from eddyband.foam.applying.vetting import CONTROLS
 from eddyband.foam.own.restart import Restart, latest_time, scale_prandtl, write_restart
-from eddyband.foam.own.setup import SETUP
-from eddyband.foam.reading import files
+from eddyband.foam.own.setup import SETUP, Setup
 from eddyband.foam.reading.entries import number
+from eddyband.foam.reading.layout import turbulence_file
 from eddyband.foam.reading.source import Source
 from eddyband.foam.result_cases import EXPORT_ITERATIONS, write_cell_fields
 
@@ -24,6 +24,7 @@ _ORIGIN = (
 def export_own_case(
     baseline_case: Path, target: Path, closure: Coefficients, ended_with: Correction, start: Restart
 ) -> None:
+    Setup.read(baseline_case).require_its_line()
     with whole(target) as case:
         shutil.copytree(baseline_case, case)
         (case / SETUP).unlink()
@@ -41,5 +42,5 @@ def export_own_case(
         controls.set("writeControl", "runTime")
         controls.set("writeInterval", f"{duration:.12g}")
         controls.write()
-        install_closure(case, [Path(files.TURBULENCE[1])], closure, 1.0, _ORIGIN)
+        install_closure(case, [Path(turbulence_file(case))], closure, 1.0, _ORIGIN)
         (case / "case.foam").touch()

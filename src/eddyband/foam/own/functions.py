@@ -16,7 +16,9 @@ _FIELDS = (
     *("Lambda2", "CourantNo", "PecletNo", "turbulenceFields", "derivedFields", "flowType", "flux"),
     *("add", "subtract", "multiply", "log", "pow", "reference", "readFields", "momentum"),
     *("zeroGradient", "nearWallFields", "surfaceInterpolate", "limitFields", "age", "comfort"),
-    "fieldCoordinateSystemTransform",
+    *("fieldCoordinateSystemTransform", "cylindrical", "ddt", "divide", "power", "reconstruct"),
+    *("scale", "shearStress", "totalEnthalpy", "tr", "turbulenceIntensity", "uniform", "volField"),
+    "wallHeatTransferCoeff",
 )
 TRANSPORT = ("scalarTransport", "energyTransport")
 #: They only write files for a person, or stop the run. None of that has a band.
@@ -25,18 +27,22 @@ _LEFT_OUT = (
     *("runTimePostProcessing", "writeObjects", "writeDictionary", "streamFunction", "histogram"),
     *("writeCellCentres", "writeCellVolumes", "fieldAverage", "valueAverage", "blendingFactor"),
     *("residuals", "solverInfo", "continuityError", "timeInfo", "processorField"),
-    *("runTimeControl", "abort", "stopAtFile"),
+    *("runTimeControl", "abort", "stopAtFile", "stopAtClockTime", "stopAtTimeStep", "time"),
+    *("streamlines", "layerAverage", "cutLayerAverage", "patchCutLayerAverage", "writeVTK"),
+    *("timeStep", "userTimeStep", "setTimeStep", "setWriteInterval", "checkMesh", "removeObjects"),
 )
 _AT_THE_END = ("writeTime", "outputTime")
 _CONTROLS = ("writeControl", "outputControl", "writeInterval", "outputInterval")
 #: Each run has times of its own, and a body's bins would hide its forces.
-_DROPPED = (*_CONTROLS, "timeStart", "timeEnd", "binData")
+_DROPPED = (*_CONTROLS, "timeStart", "timeEnd", "startTime", "endTime", "writeTimes", "binData")
 
 
 def kept_functions(functions: Entries, guard: Guard) -> Entries:
     """Each writes in the last iteration. A series that may is written in all."""
     kept: Entries = {}
     for name, entries in functions.items():
+        if name == "libs":
+            kept[name] = entries
         if not isinstance(entries, dict) or not switch(entries, "enabled", True):
             continue
         kind = text(entries, "type")

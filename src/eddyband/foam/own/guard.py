@@ -22,7 +22,9 @@ _STOCK = re.compile(
     r"(lib)?((field|utility|solver|initialisation)FunctionObjects|forces|sampling|fvOptions"
     r"|atmosphericModels|radiationModels|thermalBaffleModels|finiteVolume|OpenFOAM|meshTools"
     r"|(in)?compressible(Turbulence|Transport)Models|turbulenceModels|turbulenceModelSchemes"
-    r"|fluidThermophysicalModels|specie|thermoTools|fvMotionSolvers|lumpedPointMotion)(\.so)?"
+    r"|fluidThermophysicalModels|specie|thermoTools|fvMotionSolvers|lumpedPointMotion"
+    r"|fvModels|fvConstraints|rotorDisk|propellerDisk|((in)?compressibleM|m)omentumTransportModels"
+    r")(\.so)?"
 )
 _OURS = re.compile(r".*/libeddybandLive\.so")  # of `apply`. Each run loads the one that we built.
 _CODE = re.compile(r"code[A-Z]\w*|localCode")

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from eddyband.foam.converting.models import TRANSITIONAL, turbulence_model
+from eddyband.foam.importing.application import is_active
 from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.setup import Setup
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import switch
 from eddyband.foam.reading.source import Source
 
 _COMPRESSIBLE = 0.3  # Mach
@@ -26,7 +26,7 @@ def physics_of(case: Path, record: FlowRecord) -> tuple[str, ...]:
     found = {
         "heat": heat,
         "buoyancy": heat and record["weight"].any(),
-        "rotation": application == "SRFSimpleFoam" or any(switch(z, "active", True) for z in zones),
+        "rotation": application == "SRFSimpleFoam" or any(is_active(source, z) for z in zones),
         "transition": turbulence_model(case) == TRANSITIONAL,
         "compressibility": _COMPRESSIBLE < mach < 1,
         "shocks": mach >= 1,

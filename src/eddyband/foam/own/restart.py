@@ -8,8 +8,10 @@ import numpy as np
 
 from eddyband.arrays import Ints
 from eddyband.fields import FlowState
+from eddyband.foam.install import installed_line
 from eddyband.foam.reading import files
-from eddyband.foam.reading.entries import number, section, settings, text
+from eddyband.foam.reading.entries import Entries, has, number, section, settings, text
+from eddyband.foam.reading.layout import properties_file, turbulence_file
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.volfield import as_entry
 
@@ -78,11 +80,19 @@ def scale_prandtl(baseline: Path, case: Path, logarithm: float) -> None:
             condition["Prt"] = (repr(factor * number(stated, "Prt", alphat, _ON_WALLS)),)
     rewrite(alphat, entries, alphat)
 
-    is_compressible = files.existing(baseline, files.THERMOPHYSICAL)
-    name = files.TURBULENCE[1] if is_compressible else files.TRANSPORT[1]
-    holder = entries = source.read(baseline / name)
-    if is_compressible:
-        ras = section(entries, "RAS")
-        holder = settings(ras, f"{text(ras, 'RASModel', 'model')}Coeffs")
+    name, entries, holder = _home_of_prandtl(source)
     holder["Prt"] = (repr(factor * number(holder, "Prt", baseline / name, default=1)),)
     rewrite(baseline / name, entries, case / name)
+
+
+def _home_of_prandtl(source: Source) -> tuple[str, Entries, Entries]:
+    """The file with the cells' turbulent Prandtl number, its entries, and that section."""
+    case, own_file = source.folder, installed_line().heat_transport
+    properties = source.read(case / (name := properties_file(case)))
+    if not has(properties, "thermoType"):
+        return name, properties, properties
+    name = own_file or turbulence_file(case)
+    default: Entries = {"RAS": {"model": ("unityLewisEddyDiffusivity",)}}
+    entries = source.read(case / name) if (case / name).exists() else default
+    ras = section(entries, "RAS")
+    return name, entries, settings(ras, f"{text(ras, 'RASModel', 'model')}Coeffs")

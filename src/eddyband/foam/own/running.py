@@ -33,13 +33,12 @@ from eddyband.foam.own.setup import Setup
 from eddyband.foam.own.tools import RunFailedError, run_guarded
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import has, number, section, text
+from eddyband.foam.reading.layout import iteration_settings, turbulence_file
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.writer import listed, write_dictionary
 
 # depends on: ../cpp/recorder/**/*
-
-_PROPERTIES = files.TURBULENCE[1]
 
 
 @dataclass(frozen=True)
@@ -92,8 +91,9 @@ class Runner:
         return {"case": self.folder, "log": self.log}
 
     def _select(self, closure: Coefficients | None) -> None:
-        remove(path := self.folder / _PROPERTIES)
-        shutil.copyfile(self.case / _PROPERTIES, path)
+        name = turbulence_file(self.case)
+        remove(path := self.folder / name)
+        shutil.copyfile(self.case / name, path)
         if closure is None:
             return
         scale_prandtl(self.case, self.folder, closure.prandtl)
@@ -110,7 +110,7 @@ class Runner:
         for library in libraries:  # the cache's path may have characters that OpenFOAM refuses
             remove(self.folder / library.name)
             (self.folder / library.name).symlink_to(library)
-        ours = [f'"<case>/{library.name}"' for library in libraries]
+        ours = [f'"$FOAM_CASE/{library.name}"' for library in libraries]
         duration = (stop.iterations + 1) * number(controls, "deltaT", path)
         controls["libs"] = ("(", *controls.get("libs", ())[1:-1], *ours, ")")
         controls["endTime"] = float(latest_time(self.folder).name) + duration
@@ -146,7 +146,7 @@ class Runner:
         coefficients = {"dataFile": f'"{Path(files.DECOMPOSITION).name}"'}
         write_dictionary(
             self.folder / "system/decomposeParDict",
-            entries | {"coeffs": coefficients, "constraints": constraints},
+            entries | {"manualCoeffs": coefficients, "constraints": constraints},
         )
         run_guarded("decomposePar", "-latestTime", "-copyUniform", **self._place)
 
@@ -163,7 +163,7 @@ def runner(case: Path, log: Path, ranks: Ranks = ONE_RANK) -> Iterator[Runner]:
             (folder / "constant" / item.name).symlink_to(item)
         path = folder / "system/fvSolution"
         solution = Source(folder).read(path)
-        section(solution, "SIMPLE").pop("residualControl", None)
+        iteration_settings(solution).pop("residualControl", None)
         rewrite(path, solution, path)
         yield Runner(case, folder, log, ranks)
     finally:

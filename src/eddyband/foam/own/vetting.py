@@ -11,30 +11,29 @@ from eddyband.foam.importing.mesh_checks import check_walls, mesh_summary
 from eddyband.foam.importing.monitors import force_coefficients
 from eddyband.foam.importing.physics import changed_coefficients
 from eddyband.foam.importing.schemes import check_steady
+from eddyband.foam.install import find_openfoam, installed_line
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import has, number, section, settings, switch, text
+from eddyband.foam.reading.layout import (
+    application_of,
+    iteration_settings,
+    lenient_controls,
+    solver_of,
+    turbulence_file,
+)
 from eddyband.foam.reading.lenient import LenientReader
+from eddyband.foam.reading.release import release_of
 from eddyband.foam.reading.solution import Solution
 from eddyband.foam.reading.source import Source
 
-SOLVERS = (
-    *("simpleFoam", "porousSimpleFoam", "SRFSimpleFoam", "rhoSimpleFoam", "rhoPorousSimpleFoam"),
-    *("buoyantSimpleFoam", "buoyantBoussinesqSimpleFoam"),
-)
 _ONLY = "Only a steady RANS case of one fluid in one region can be treated."
 
 
-def application_of(case: Path) -> str:
-    controls = LenientReader(case, skip={"functions", "libs"}).resolvable("system/controlDict")
-    return Path(text(controls, "application", default="simpleFoam")).name
-
-
 def can_run(case: Path) -> bool:
-    """Whether its solver is one of ours. `vet` has the last word."""
-    is_foundations = files.existing(case, files.TURBULENCE[0]) and not files.existing(
-        case, files.TURBULENCE[1]
-    )
-    return application_of(case) in SOLVERS and not is_foundations
+    """Whether the installed line has its solver among ours. `vet` has the last word."""
+    is_read = files.existing(case, turbulence_file(case), orig=True)
+    is_other_lines = files.existing(case, *files.TURBULENCE) and not is_read
+    return solver_of(case) in installed_line().solvers and not is_other_lines
 
 
 def vet(source: Source) -> dict[str, Any]:
@@ -73,6 +72,8 @@ def check_kind(source: Source) -> None:
     case = source.folder
     if regions := files.existing(case, "constant/regionProperties"):
         raise EddybandError(f"{regions} gives the case several regions. {_ONLY}")
+    if has(lenient_controls(case), "regionSolvers"):
+        raise EddybandError(f"{case / 'system/controlDict'} has several regions. {_ONLY}")
     for path in filter(None, map(source.optional, (*files.TRANSPORT, files.THERMOPHYSICAL))):
         if has(source.read(path), "phases"):
             raise EddybandError(f"{path} has several phases. {_ONLY}")
@@ -89,25 +90,46 @@ def check_kind(source: Source) -> None:
 
 def _counts_iterations(case: Path) -> bool:
     """Whether a steady solver is named, and no real time step."""
-    controls = LenientReader(case, skip={"functions", "libs"}).resolvable("system/controlDict")
-    is_steady = Path(text(controls, "application")).name in SOLVERS
+    controls = lenient_controls(case)
+    if installed_line().runner:  # which takes real steps if it is given a time scheme
+        return False
+    is_steady = Path(text(controls, "application")).name in installed_line().solvers
     return is_steady and number(controls, "deltaT", case, 1) >= 1
+
+
+def _cure(case: Path, is_other_lines: bool) -> str:
+    if solver_of(case) == installed_line().runner:
+        return " Name its module there, as in `solver incompressibleFluid;`."
+    return " Source the OpenFOAM that you run it with." if is_other_lines else ""
 
 
 def _problems(source: Source) -> Iterator[str]:
     case = source.folder
     controls = files.required(case, "system/controlDict")
     check_kind(source)
+    line, stated = installed_line(), release_of(case)
     if not can_run(case):
+        solvers = ", ".join(dict.fromkeys(line.solvers.values()))
         yield (
-            f"{controls}: `--solver own` runs the cases of openfoam.com's {', '.join(SOLVERS)}, "
-            f"and this is one of {source.release} for {application_of(case)}."
+            f"{controls}: with {line.site}'s OpenFOAM, `--solver own` runs the cases of {solvers}, "
+            f"and this is one of {stated} for {solver_of(case)}."
+            + _cure(case, stated.foundation != line.is_foundation)
+        )
+    if line.is_foundation and not stated.foundation and stated.number:
+        source.note(
+            f"The case is for {stated}: {stated.evidence}. {find_openfoam()} runs it, and may "
+            "read some entries differently."
         )
     solution = files.required(case, "system/fvSolution")
-    if switch(section(source.read(solution), "SIMPLE"), "frozenFlow", False):
-        yield f"{solution} freezes the flow (frozenFlow). Remove that entry."
-    path = files.required(case, files.TURBULENCE[1], cure="It must select a RANS model.")
-    properties = LenientReader(case).resolvable(files.TURBULENCE[1])
+    iteration = iteration_settings(source.read(solution))
+    if switch(iteration, "frozenFlow", False) or not switch(iteration, "flow", True):
+        yield f"{solution} freezes the flow (frozenFlow, or flow no). Remove that entry."
+    if line.runner and (motion := source.optional(files.MOVING)):
+        entries = source.read(motion)
+        if {text(section(entries, key), "type") for key in ("mover", "topoChanger")} - {"", "none"}:
+            yield f"{motion} moves or changes the mesh. {_ONLY}"
+    path = files.required(case, turbulence_file(case), cure="It must select a RANS model.")
+    properties = LenientReader(case).resolvable(turbulence_file(case))
     ras, simulation = section(properties, "RAS"), text(properties, "simulationType")
     model = text(ras, "RASModel", "model")
     if simulation != "RAS":

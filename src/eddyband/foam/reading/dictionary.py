@@ -26,6 +26,7 @@ _MODES = {
 }
 #: Entries whose strings OpenFOAM expands when it uses them, by when our copy has lost the macros.
 _EXPANDED_LATER = re.compile(r"\w+Expr|expression|variables|file|fileName|code\w*")
+_NAMES = ("name", "funcName")
 _ARGUMENT = re.compile(r"(\w+)\s*=\s*((?:\([^)]*\)|[^,])+)")
 
 
@@ -175,24 +176,21 @@ class Reader(ValueReader):
         elif name == "#includeFunc" and "functions" in self.skip:
             self._file.call()
         elif name in CONFIGURED:
-            self._include_configured(self.case / CONFIGURED[name])
+            self._include_configured(name)
         else:
             raise self._unread(name)
 
-    def _include_configured(self, folder: Path) -> None:
-        """`name(key = value, ...)` is the file of that name in `folder`, or else a template.
+    def _include_configured(self, directive: str) -> None:
+        """`name(key = value, ...)` is the case's file of that name, or else a template.
 
-        The Foundation's templates are not installed, so of those only the name is known.
+        Of the templates of a line that is not installed, only the name is known.
         """
         call = self._file.call().strip('"')
         name, _, arguments = (part.strip() for part in call.removesuffix(")").partition("("))
         stated = "".join(f"{key} {value};" for key, value in _ARGUMENT.findall(arguments))
         if fields := _ARGUMENT.sub("", arguments).replace(",", " ").split():
             stated += f"fields ({' '.join(fields)});" + f"field {fields[0]};" * (len(fields) == 1)
-        path = existing(folder, name)
-        if not path and not self.foundation:
-            templates = (find_openfoam().root / "etc/caseDicts/postProcessing").rglob("*")
-            path = next((each for each in templates if each.name == name and each.is_file()), None)
+        path = existing(self.case / CONFIGURED[directive], name) or self._template(directive, name)
         around = self.given
         self.scopes.append({})
         try:
@@ -205,7 +203,20 @@ class Reader(ValueReader):
         finally:
             entries, self.given = self.scopes.pop(), around
         key = re.sub(r" ?([(),=]) ?", r"\1", " ".join(call.split()))
+        if self.line.is_foundation:  # this is the name of its folder in postProcessing
+            given = dict(_ARGUMENT.findall(arguments))
+            key = re.sub(r"[\s\"'/;{}]", "", given.get("name", given.get("funcName", key)))
+            entries = {k: e for k, e in entries.items() if k not in given.keys() & _NAMES}
         self._put(key, {"type": (name,)} | entries, "merge")
+
+    def _template(self, directive: str, name: str) -> Path | None:
+        if self.foundation != self.line.is_foundation or directive not in self.line.templates:
+            return None
+        folder = find_openfoam().root / "etc/caseDicts" / self.line.templates[directive]
+        found = next((p for p in folder.rglob("*") if p.name == name and p.is_file()), None)
+        if self.foundation and not found:
+            raise self._file.error(f"{directive} {name} is neither in the case nor in {folder}.")
+        return found
 
     def _remove(self) -> None:
         first = self._file.word()

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from eddyband.foam.install import find_openfoam
+from eddyband.foam.install import require_com
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import text
 from eddyband.foam.reading.lenient import LenientReader
@@ -39,7 +39,8 @@ class Release:
 
 
 def installed() -> int:
-    return int(find_openfoam().version)
+    """The release that an imported copy is written for."""
+    return int(require_com("Importing a case, for `--solver newton` or `simple`,").version)
 
 
 def release_of(case: Path) -> Release:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from eddyband.foam.install import find_openfoam, installed_line
 from eddyband.foam.reading.dictionary import Reader
 from eddyband.foam.reading.entries import Entries
 from eddyband.foam.reading.files import existing, head
@@ -25,6 +26,9 @@ class Source:
 
     @cached_property
     def release(self) -> Release:
+        """As which the case is read. The Foundation's OpenFOAM takes every case for its own."""
+        if installed_line().is_foundation:
+            return Release(True, int(find_openfoam().version), "that is installed")
         return release_of(self.folder)
 
     def optional(self, *names: str) -> Path | None:
@@ -55,7 +59,8 @@ class Source:
                 if item.name != "dynamicCode":
                     (case / item.name).symlink_to(item)
             file = case / path.relative_to(self.folder)
-            run_tool("foamDictionary", "-precision", "17", "-expand", file, case=case, log=log)
+            options = (*installed_line().all_digits, "-expand", file)
+            run_tool("foamDictionary", *options, case=case, log=log)
             _, banner, rest = log.read_bytes().partition(b"/*---")  # past warnings and compilers
             return Reader(self.folder, skip).read(Scanner(path, banner + rest))
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from eddyband.errors import EddybandError
-from eddyband.foam.install import find_openfoam
+from eddyband.foam.install import find_openfoam, installed_line
 from eddyband.foam.reading import limits
 from eddyband.foam.reading.arithmetic import evaluate
 from eddyband.foam.reading.entries import Entries, Entry
@@ -37,7 +37,9 @@ class ValueReader(ABC):
     """The files and the dictionaries that are open, and what a value means among them."""
 
     def __init__(self, case: Path, foundation: bool = False) -> None:
-        self.case, self.foundation = case, foundation
+        """The Foundation's OpenFOAM reads every case as its own."""
+        self.case, self.line = case, installed_line()
+        self.foundation = foundation or self.line.is_foundation
         self.scopes: list[Entries] = [{}]
         self.open: list[Scanner] = []
         self.seen: list[Path] = []
@@ -152,8 +154,10 @@ class ValueReader(ABC):
         return self._copy(entry, len(self.scopes))
 
     def _find(self, name: str, patterns: bool, outward: bool) -> Entry | None:
-        if name in ("FOAM_APPLICATION", "FOAM_EXECUTABLE", "FOAM_API"):  # a solver sets these
-            return (find_openfoam().version if name == "FOAM_API" else "simpleFoam",)
+        if name == self.line.version_variable:  # a solver has these set
+            return (find_openfoam().version,)
+        if name in ("FOAM_APPLICATION", "FOAM_EXECUTABLE"):
+            return (self.line.program,)
         file, mark, path = name.partition("!")
         if not (file and mark):
             return find(self.scopes, name, patterns, outward)

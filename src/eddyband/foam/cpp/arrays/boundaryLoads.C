@@ -1,6 +1,6 @@
 #include "flowArrays.H"
 
-#include "wallFvPatch.H"
+#include "line.H"
 
 namespace Foam
 {
@@ -19,7 +19,7 @@ void keepWallLoads
     DynamicList<scalar> pressure;
     for (const fvPatchVectorField& wall : U.boundaryField())
     {
-        if (!isA<wallFvPatch>(wall.patch())) continue;
+        if (!isWall(wall.patch())) continue;
         const label n = wall.patch().index();
         const vectorField normals(wall.patch().nf());
         const scalarField& mu = viscosity.boundaryField()[n];

@@ -1,13 +1,12 @@
 #include "flowArrays.H"
 
-#include "cyclicFvPatch.H"
+#include "line.H"
+#include "nearestWall.H"
+
 #include "emptyPolyPatch.H"
-#include "patchDataWave.H"
 #include "symmetryPlanePolyPatch.H"
 #include "symmetryPolyPatch.H"
 #include "wallDist.H"
-#include "wallFvPatch.H"
-#include "wallPointData.H"
 #include "wedgePolyPatch.H"
 
 namespace Foam
@@ -22,7 +21,7 @@ bool isSide(const fvPatch& patch)
     if (const auto* cyclic = dynamic_cast<const cyclicFvPatch*>(&patch))
     {
         return patch.size() == patch.boundaryMesh().mesh().nCells()
-            && patch.faceCells() == cyclic->neighbFvPatch().faceCells();
+            && patch.faceCells() == partnerOf(*cyclic).faceCells();
     }
     return isA<emptyPolyPatch>(patch.patch()) || isA<wedgePolyPatch>(patch.patch());
 }
@@ -42,9 +41,9 @@ void appendFaces(const fvPatchVectorField& U, DynamicList<scalar>& rows)
         const vector& C = patch.Cf()[face];
         const vector& S = patch.Sf()[face];
         const vector moving = slips(U) ? vector::zero : U[face];
-        rows.append({scalar(patch.index()), scalar(patch.faceCells()[face])});
-        rows.append({C[0], C[1], C[2], S[0], S[1], S[2]});
-        rows.append({moving[0], moving[1], moving[2], scalar(slips(U))});
+        rows.append(scalarList{scalar(patch.index()), scalar(patch.faceCells()[face])});
+        rows.append(scalarList{C[0], C[1], C[2], S[0], S[1], S[2]});
+        rows.append(scalarList{moving[0], moving[1], moving[2], scalar(slips(U))});
     }
 }
 
@@ -53,7 +52,7 @@ void appendCorners(const polyPatch& faces, label first, DynamicList<scalar>& row
 {
     forAll(faces, face)
     {
-        for (const label point : faces[face]) rows.append({scalar(first + face), scalar(point)});
+        for (const label point : faces[face]) rows.append(scalarList{scalar(first + face), scalar(point)});
     }
 }
 
@@ -69,7 +68,7 @@ void keepNearestWalls(const volVectorField& velocity, namedArrays& arrays)
     {
         const label n = U.patch().index();
         velocities.set(n, new vectorField(U));
-        if (!isA<wallFvPatch>(U.patch()) || U.empty()) continue;
+        if (!isWall(U.patch()) || U.empty()) continue;
         anySlips |= slips(U);
         anyMoves |= !slips(U) && max(mag(U)) > 0;
         if (!slips(U)) noSlip.insert(n);
@@ -78,9 +77,9 @@ void keepNearestWalls(const volVectorField& velocity, namedArrays& arrays)
     arrays["wallVelocity"] = flat(vectorField());
     if (noSlip.size() && (anySlips || anyMoves))
     {
-        const patchDataWave<wallPointData<vector>> wave(mesh, noSlip, velocities, true);
-        if (anySlips) arrays["wallDistance"] = flat(wave.distance());
-        if (anyMoves) arrays["wallVelocity"] = flat(wave.cellData());
+        const nearestWall nearest(mesh, noSlip, velocities);
+        if (anySlips) arrays["wallDistance"] = nearest.distance;
+        if (anyMoves) arrays["wallVelocity"] = flat(nearest.value);
     }
 }
 
@@ -89,7 +88,8 @@ void keepNearestWalls(const volVectorField& velocity, namedArrays& arrays)
 
 bool isOpening(const fvPatch& patch)
 {
-    return !isA<wallFvPatch>(patch) && !polyPatch::constraintType(patch.type());
+    if (isA<wallFvPatch>(patch) || polyPatch::constraintType(patch.type())) return false;
+    return !isCoupledAway(patch);
 }
 
 
@@ -97,7 +97,7 @@ void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi,
 {
     const fvMesh& mesh = velocity.mesh();
     arrays["centres"] = flat(mesh.C().primitiveField());
-    arrays["volumes"] = flat(mesh.V().field());
+    arrays["volumes"] = flat(mesh.V());
     arrays["points"] = flat(mesh.points());
 
     DynamicList<scalar> neighbours, walls, wallCorners, openings, mirrors, corners, wedge;
@@ -106,7 +106,7 @@ void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi,
     label wallFaces = 0;
     forAll(mesh.neighbour(), face)
     {
-        neighbours.append({scalar(mesh.owner()[face]), scalar(mesh.neighbour()[face])});
+        neighbours.append(scalarList{scalar(mesh.owner()[face]), scalar(mesh.neighbour()[face])});
     }
     for (const fvPatchVectorField& U : velocity.boundaryField())
     {
@@ -122,13 +122,13 @@ void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi,
             }
             if (cyclic && cyclic->owner())
             {
-                const fvPatch& partner = cyclic->neighbFvPatch();
+                const fvPatch& partner = partnerOf(*cyclic);
                 const scalar cell = patch.faceCells()[face], other = partner.faceCells()[face];
-                if (cell != other) neighbours.append({cell, other});
-                periods.append(partner.Cf()[face] - patch.Cf()[face]);
+                if (cell != other) neighbours.append(scalarList{cell, other});
+                if (mayRepeat(*cyclic)) periods.append(partner.Cf()[face] - patch.Cf()[face]);
             }
         }
-        if (isA<wallFvPatch>(patch))
+        if (isWall(patch))
         {
             appendFaces(U, walls);
             appendCorners(faces, wallFaces, wallCorners);
@@ -147,7 +147,7 @@ void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi,
                 const scalar cell = faces.faceCells()[face];
                 for (const label point : faces[face])
                 {
-                    corners.append({cell, scalar(faces.start() + face), scalar(point)});
+                    corners.append(scalarList{cell, scalar(faces.start() + face), scalar(point)});
                 }
             }
         }
@@ -155,7 +155,7 @@ void keepGeometry(const volVectorField& velocity, const surfaceScalarField& phi,
         {
             const auto& half = refCast<const wedgePolyPatch>(faces);
             const vector& axis = half.axis();
-            wedge.append({2*Foam::acos(half.cosAngle()), axis[0], axis[1], axis[2]});
+            wedge.append(scalarList{2*Foam::acos(half.cosAngle()), axis[0], axis[1], axis[2]});
         }
     }
     arrays["neighbours"] = flat(neighbours);

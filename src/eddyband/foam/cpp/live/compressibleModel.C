@@ -1,19 +1,19 @@
-// For rhoSimpleFoam, buoyantSimpleFoam, chtMultiRegionFoam and their like.
+// For rhoSimpleFoam, buoyantSimpleFoam, chtMultiRegionFoam and their like, and the module fluid.
 
-#include "turbulentFluidThermoModel.H"
+#include "compressibleModels.H"
 
 #include "eddybandLive.H"
 
 namespace Foam
 {
 
-typedef eddybandLive<EddyDiffusivity<compressible::turbulenceModel>> compressibleLive;
-typedef eddybandLiveLM<EddyDiffusivity<compressible::turbulenceModel>> compressibleLiveLM;
+typedef eddybandLive<compressibleBasic> compressibleLive;
+typedef eddybandLiveLM<compressibleBasic> compressibleLiveLM;
 
 defineNamedTemplateTypeNameAndDebug(compressibleLive, 0);
 defineNamedTemplateTypeNameAndDebug(compressibleLiveLM, 0);
 
-static compressible::RASModel::adddictionaryConstructorToTable<compressibleLive> plain;
-static compressible::RASModel::adddictionaryConstructorToTable<compressibleLiveLM> transitional;
+static compressibleRAS::adddictionaryConstructorToTable<compressibleLive> plain;
+static compressibleRAS::adddictionaryConstructorToTable<compressibleLiveLM> transitional;
 
 }

@@ -1,4 +1,4 @@
-// The models that a case selects by RASModel: stock ones, with the closure of liveSST.H.
+// The models that a case selects in its dictionary RAS: stock ones, with the closure of liveSST.H.
 
 #ifndef eddybandLive_H
 #define eddybandLive_H
@@ -31,7 +31,7 @@ public:
     :
         liveSST<RASModels::kOmegaSST<Basic>, Basic>(arguments...)
     {
-        announce("k-omega SST", this->RASDict_);
+        announce("k-omega SST", this->subDict("RAS"));
     }
 };
 
@@ -48,7 +48,7 @@ public:
     :
         liveSST<RASModels::kOmegaSSTLM<Basic>, Basic>(arguments...)
     {
-        announce("k-omega SST and Langtry and Menter's transition model,", this->RASDict_);
+        announce("k-omega SST and Langtry and Menter's transition model,", this->subDict("RAS"));
     }
 };
 

@@ -1,19 +1,19 @@
-// For simpleFoam, pimpleFoam, interFoam and their like.
+// For simpleFoam, pimpleFoam, interFoam and their like, and the module incompressibleFluid.
 
-#include "turbulentTransportModel.H"
+#include "incompressibleModels.H"
 
 #include "eddybandLive.H"
 
 namespace Foam
 {
 
-typedef eddybandLive<incompressible::turbulenceModel> incompressibleLive;
-typedef eddybandLiveLM<incompressible::turbulenceModel> incompressibleLiveLM;
+typedef eddybandLive<incompressibleBasic> incompressibleLive;
+typedef eddybandLiveLM<incompressibleBasic> incompressibleLiveLM;
 
 defineNamedTemplateTypeNameAndDebug(incompressibleLive, 0);
 defineNamedTemplateTypeNameAndDebug(incompressibleLiveLM, 0);
 
-static incompressible::RASModel::adddictionaryConstructorToTable<incompressibleLive> plain;
-static incompressible::RASModel::adddictionaryConstructorToTable<incompressibleLiveLM> transitional;
+static incompressibleRAS::adddictionaryConstructorToTable<incompressibleLive> plain;
+static incompressibleRAS::adddictionaryConstructorToTable<incompressibleLiveLM> transitional;
 
 }

@@ -1,12 +1,11 @@
 #include "liveClosure.H"
 
 #include "formulas.H"
+#include "line.H"
+#include "nearestWall.H"
 
 #include "fvcGrad.H"
-#include "patchDataWave.H"
-#include "StringStream.H"
-#include "wallFvPatch.H"
-#include "wallPointData.H"
+#include "wallDist.H"
 
 namespace Foam
 {
@@ -25,12 +24,6 @@ void move(Type& old, const Type& now, scalar fraction)
     old = fraction == 1 ? now : old + fraction*(now - old);
 }
 
-// The value of the nearest wall's face in each cell.
-vectorField spread(const fvMesh& mesh, const labelHashSet& walls, PtrList<vectorField>& values)
-{
-    return patchDataWave<wallPointData<vector>>(mesh, walls, values, true).cellData();
-}
-
 }
 
 
@@ -39,17 +32,16 @@ liveClosure::liveClosure
     const volVectorField& U,
     const volScalarField& k,
     const volScalarField& omega,
-    const volScalarField& nut,
-    const volScalarField& y
+    const volScalarField& nut
 )
 :
-    U_(U), k_(k), omega_(omega), nut_(nut), y_(y)
+    U_(U), k_(k), omega_(omega), nut_(nut)
 {}
 
 
 void liveClosure::read(const dictionary& entries)
 {
-    const label version = entries.get<label>("formulas");
+    const label version = required<label>(entries, "formulas");
     if (version != eddyband::formulasVersion)
     {
         FatalIOErrorInFunction(entries)
@@ -69,7 +61,7 @@ void liveClosure::read(const dictionary& entries)
         numbers.append(row);
     };
     numbers.append(entries.lookupOrDefault<scalar>("friction", 0));
-    append(entries.get<scalarList>("constants"), eddyband::outputCount, "`constants`");
+    append(required<scalarList>(entries, "constants"), eddyband::outputCount, "`constants`");
     for (const scalarList& row : entries.lookupOrDefault("kernels", List<scalarList>()))
     {
         append(row, kernelSize, "Each of the `kernels`");
@@ -129,7 +121,7 @@ scalarField liveClosure::roughnessOf(label patch) const
     nut.write(text);
     const dictionary entries(IStringStream(text.str())());
     const auto field = [&](const word& name) { return scalarField(name, entries, nut.size()); };
-    const auto number = [&](const word& name) { return entries.get<scalar>(name); };
+    const auto number = [&](const word& name) { return required<scalar>(entries, name); };
 
     const scalar E = entries.lookupOrDefault<scalar>("E", 9.8);
     if (entries.found("Ks") && entries.found("Cs")) return field("Ks")*field("Cs")/E;
@@ -138,19 +130,14 @@ scalarField liveClosure::roughnessOf(label patch) const
         const scalar height = number("roughnessHeight")*number("roughnessFactor");
         return scalarField(nut.size(), height*number("roughnessConstant")/E);
     }
-    if (const entry* z0 = entries.findEntry("z0"))
+    if (entries.found("z0"))
     {
         // Later releases take any function of the face, and write a constant one in this way.
-        const bool isStream = z0->isStream();
-        if (isStream && z0->stream()[0].isNumber()) return scalarField(nut.size(), number("z0"));
-        if (isStream && z0->stream()[0] == word("constant") && z0->stream().size() == 2)
-        {
-            return scalarField(nut.size(), z0->stream()[1].number());
-        }
-        if (isStream && (z0->stream()[0] == word("uniform") || z0->stream()[0] == word("nonuniform")))
-        {
-            return field("z0");
-        }
+        const tokenList z0(entries.isDict("z0") ? tokenList() : entries.lookup("z0"));
+        const word first = z0.size() && z0[0].isWord() ? z0[0].wordToken() : word();
+        if (z0.size() && z0[0].isNumber()) return scalarField(nut.size(), number("z0"));
+        if (first == "constant" && z0.size() == 2) return scalarField(nut.size(), z0[1].number());
+        if (first == "uniform" || first == "nonuniform") return field("z0");
         WarningInFunction
             << "The closure cannot read z0 of patch " << nut.patch().name()
             << ", and takes that wall as smooth." << endl;
@@ -162,6 +149,7 @@ scalarField liveClosure::roughnessOf(label patch) const
 void liveClosure::findWalls()
 {
     const fvMesh& mesh = U_.mesh();
+    y_ = &wallDist::New(mesh).y();
     labelHashSet walls;
     PtrList<vectorField> velocities(mesh.boundary().size()), heights(mesh.boundary().size());
     bool anyMoves = false, anyRough = false;
@@ -171,20 +159,22 @@ void liveClosure::findWalls()
         const label n = U.patch().index();
         velocities.set(n, new vectorField(U.size(), Zero));
         heights.set(n, new vectorField(U.size(), Zero));
-        if (!isA<wallFvPatch>(U.patch())) continue;
+        if (!isWall(U.patch())) continue;
         walls.insert(n);
         if (U.empty()) continue;
         if (U.fixesValue()) velocities[n] = U;  // a wall that slips counts as at rest
         heights[n].replace(0, roughnessOf(n));
         anyMoves |= max(mag(velocities[n])) > 0;
         anyRough |= max(mag(heights[n])) > 0;
-        for (const label cell : U.patch().faceCells()) besideWall[cell] = true;
+        const scalarField share(uncoupledShare(U.patch()));
+        forAll(U, face) besideWall[U.patch().faceCells()[face]] |= share[face] > 0.5;
     }
 
     wallVelocity = vectorField(mesh.nCells(), Zero);
     roughness = scalarField(mesh.nCells(), 0);
-    if (returnReduce(anyMoves, orOp<bool>())) wallVelocity = spread(mesh, walls, velocities);
-    if (returnReduce(anyRough, orOp<bool>())) roughness = spread(mesh, walls, heights).component(0);
+    if (returnReduce(anyMoves, orOp<bool>())) wallVelocity = nearestWall(mesh, walls, velocities).value;
+    if (!returnReduce(anyRough, orOp<bool>())) return;
+    roughness = nearestWall(mesh, walls, heights).value.component(0);
 }
 
 
@@ -194,7 +184,7 @@ scalarList liveClosure::nearestWalls() const
     forAll(wallVelocity, i)
     {
         const vector& U = wallVelocity[i];
-        rows.append({U[0], U[1], U[2], y_[i], roughness[i], scalar(besideWall[i])});
+        rows.append(scalarList{U[0], U[1], U[2], (*y_)[i], roughness[i], scalar(besideWall[i])});
     }
     return rows;
 }
@@ -211,7 +201,7 @@ void liveClosure::update
         plain(U_[i] - wallVelocity[i]),
         {plain(gradU.x()), plain(gradU.y()), plain(gradU.z())},
         plain(gradK), plain(gradOmega),
-        max(k_[i], ROOTVSMALL), omega_[i], nu, y_[i], roughness[i], besideWall[i]
+        max(k_[i], ROOTVSMALL), omega_[i], nu, (*y_)[i], roughness[i], besideWall[i]
     };
     eddyband::Outputs outputs = eddyband::outputs(cell, *coefficients_);
     for (double& output : outputs) output *= strength;

@@ -31,7 +31,10 @@ namespace Foam
 class liveClosure
 {
     const volVectorField& U_;
-    const volScalarField &k_, &omega_, &nut_, &y_;
+    const volScalarField &k_, &omega_, &nut_;
+
+    // The wall distance. A mesh that changes may make it anew, so findWalls looks it up.
+    const volScalarField* y_ = nullptr;
 
     // Null while the closure is off. Only liveClosure.C needs to see the formulas.
     std::shared_ptr<eddyband::Coefficients> coefficients_;
@@ -64,8 +67,7 @@ public:
         const volVectorField& U,
         const volScalarField& k,
         const volScalarField& omega,
-        const volScalarField& nut,
-        const volScalarField& y
+        const volScalarField& nut
     );
 
     bool active() const { return bool(coefficients_); }

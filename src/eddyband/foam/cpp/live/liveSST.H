@@ -2,26 +2,28 @@
 //
 // formulas.H has the equations, and liveClosure.H the entries of `eddybandLiveCoeffs`. Without that
 // sub-dictionary of RAS, the model is the one that it derives from, as kOmegaSSTCoeffs sets it.
-// SST is kOmegaSST<Basic> or a class derived from it, and Basic a turbulence model's base class.
+// Model is kOmegaSST<Basic> or a class derived from it, and Basic a turbulence model's base class.
 
 #ifndef liveSST_H
 #define liveSST_H
 
+#include "line.H"
 #include "liveClosure.H"
+#include "stockSST.H"
 
 #include "extrapolatedCalculatedFvPatchFields.H"
 #include "fvc.H"
 #include "fvm.H"
-#include "fvOptions.H"
 #include "linear.H"
-#include "wallFvPatch.H"
 
 namespace Foam
 {
 
-template<class SST, class Basic>
-class liveSST : public SST
+template<class Model, class Basic>
+class liveSST : public stockSST<Model, Basic>
 {
+    typedef stockSST<Model, Basic> SST;
+
     bool hasIterated_ = false;
 
     // Add a source of rate(cell) times the field. Its negative part is implicit, to keep that positive.
@@ -55,7 +57,7 @@ protected:
             return;
         }
         volScalarField& nut = this->nut_;
-        nut = this->a1_*this->k_/max(this->a1_*this->omega_, this->b1_*this->F23()*sqrt(S2));
+        nut = this->a1_*this->k_/max(this->a1_*this->omega_, this->b1_*this->limiterBlending()*sqrt(S2));
         if (!relaxed_ || closure.isDue())
         {
             closure.update(fvc::grad(this->U_)(), this->nu()(), relaxed_, nut, stress);
@@ -63,8 +65,7 @@ protected:
         }
         nut.primitiveFieldRef() *= closure.viscosity;
         nut.correctBoundaryConditions();
-        fv::options::New(this->mesh_).correct(nut);
-        Basic::correctNut();  // last, so that alphat follows the corrected nut
+        this->finishNut();
     }
 
     tmp<fvScalarMatrix> kSource() const override
@@ -92,9 +93,9 @@ protected:
     // The quadratic stress as a field, with its boundary values.
     tmp<volSymmTensorField> stressField() const
     {
-        auto result = tmp<volSymmTensorField>::New
+        auto result = volSymmTensorField::New
         (
-            IOobject("quadraticStress", this->runTime_.timeName(), this->mesh_),
+            "quadraticStress",
             this->mesh_,
             dimensionedSymmTensor(this->k_.dimensions(), Zero),
             extrapolatedCalculatedFvPatchSymmTensorField::typeName
@@ -127,11 +128,10 @@ protected:
 
     void readClosure()
     {
-        if (const dictionary* entries = this->RASDict_.findDict("eddybandLiveCoeffs"))
-        {
-            closure.read(*entries);
-            closure.findWalls();
-        }
+        const dictionary& RAS = this->subDict("RAS");
+        if (!RAS.isDict("eddybandLiveCoeffs")) return;
+        closure.read(RAS.subDict("eddybandLiveCoeffs"));
+        closure.findWalls();
     }
 
 public:
@@ -142,19 +142,11 @@ public:
     symmTensorField stress;
     vectorField force;
 
-    liveSST
-    (
-        const typename SST::alphaField& alpha,
-        const typename SST::rhoField& rho,
-        const volVectorField& U,
-        const surfaceScalarField& alphaRhoPhi,
-        const surfaceScalarField& phi,
-        const typename SST::transportModel& transport,
-        const word& propertiesName = turbulenceModel::propertiesName
-    )
+    template<class... Arguments>
+    explicit liveSST(const Arguments&... arguments)
     :
-        SST(alpha, rho, U, alphaRhoPhi, phi, transport, propertiesName),
-        closure(U, this->k_, this->omega_, this->nut_, this->y_)
+        SST(arguments...),
+        closure(this->U_, this->k_, this->omega_, this->nut_)
     {
         readClosure();
     }
@@ -170,7 +162,7 @@ public:
     {
         // The walls of a rotating zone are at rest until the solver's first iteration.
         if (closure.active() && (!hasIterated_ || this->mesh_.changing())) closure.findWalls();
-        if (closure.active() && this->mesh_.topoChanging())
+        if (closure.active() && hasNewCells(this->mesh_))
         {
             closure.restart();
             this->correctNut();

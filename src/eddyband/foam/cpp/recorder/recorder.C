@@ -11,24 +11,20 @@
 
 #include "flowArrays.H"
 #include "liveClosure.H"
+#include "runningSolver.H"
 #include "settling.H"
 #include "solutionParts.H"
 
 #include "addToRunTimeSelectionTable.H"
-#include "basicThermo.H"
 #include "fvcGrad.H"
-#include "fvMeshFunctionObject.H"
-#include "turbulenceModel.H"
-#include "uniformDimensionedFields.H"
 #include "wallDist.H"
-#include "wallFvPatch.H"
 
 #include <fstream>
 
 namespace Foam
 {
 
-class eddybandRecorder : public functionObjects::fvMeshFunctionObject
+class eddybandRecorder : public runningSolver
 {
     static constexpr label stride = 5;  // iterations from one sample to the next
 
@@ -37,21 +33,6 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
     const wordList scalars_;  // those that other function objects carry along
     IOdictionary findings_;
     settling settling_;
-
-    const volScalarField* field(const word& name) const
-    {
-        return mesh_.findObject<volScalarField>(name);
-    }
-
-    const turbulenceModel& turbulence() const
-    {
-        return mesh_.lookupObject<turbulenceModel>(turbulenceModel::propertiesName);
-    }
-
-    const volScalarField* density() const
-    {
-        return field("p")->dimensions() == dimPressure ? field("rho") : nullptr;
-    }
 
     // The values of a field on the walls, or else on the openings.
     scalarField onFaces(const volScalarField& values, bool walls) const
@@ -66,33 +47,20 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
 
     static bool isOfKind(const fvPatch& patch, bool walls)
     {
-        return walls ? bool(isA<wallFvPatch>(patch)) : isOpening(patch);
+        return walls ? isWall(patch) : isOpening(patch);
     }
 
-    // The flux is into the fluid. Without a thermophysical model, it is over rho cp.
     void keepHeat(namedArrays& arrays) const
     {
-        const volScalarField *T = field("T"), *alphat = field("alphat");
-        if (!T || !alphat) return;
-        const auto* thermo = mesh_.findObject<basicThermo>(basicThermo::dictName);
+        const volScalarField* T = field("T");
+        if (!T || !field("alphat")) return;
         DynamicList<scalar> flux, conductivity;
         for (const fvPatch& patch : mesh_.boundary())
         {
-            if (!isA<wallFvPatch>(patch)) continue;
-            const label n = patch.index();
-            const scalarField& turbulent = alphat->boundaryField()[n];
-            if (thermo)
-            {
-                const scalarField gradient(thermo->he().boundaryField()[n].snGrad());
-                flux.append(scalarField(thermo->alphaEff(turbulent, n)*gradient));
-                conductivity.append(thermo->kappa(n)());
-                continue;
-            }
-            const auto& transport = mesh_.lookupObject<IOdictionary>("transportProperties");
-            const scalar Pr = dimensionedScalar("Pr", dimless, transport).value();
-            const scalarField laminar(turbulence().nu(n)/Pr);
-            flux.append(scalarField((laminar + turbulent)*T->boundaryField()[n].snGrad()));
-            conductivity.append(laminar);
+            if (!isWall(patch)) continue;
+            const wallHeat heat = heatOn(patch.index());
+            flux.append(heat.flux);
+            conductivity.append(heat.conductivity);
         }
         arrays["T"] = T->primitiveField();
         arrays["wallT"] = onFaces(*T, true);
@@ -114,7 +82,7 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
                 if (field(name)) arrays[name] = field(name)->primitiveField();
             }
         }
-        keepWallLoads(U, fvc::grad(U)(), *field("p"), turbulence().muEff()(), arrays);
+        keepWallLoads(U, fvc::grad(U)(), *field("p"), effectiveViscosity()(), arrays);
         // The weight of the fluid is no loss.
         keepOpenings(U, *field(field("p_rgh") ? "p_rgh" : "p"), density(), arrays);
         keepHeat(arrays);
@@ -153,13 +121,12 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
     void keepGradients(namedArrays& arrays) const
     {
         const volVectorField& U = turbulence().U();
-        const volScalarField& y = wallDist::New(mesh_).y();
-        liveClosure closure(U, *field("k"), *field("omega"), *field("nut"), y);
+        liveClosure closure(U, *field("k"), *field("omega"), *field("nut"));
         closure.findWalls();
         arrays["closureWalls"] = closure.nearestWalls();
         arrays["gradU"] = flat(fvc::grad(U)().primitiveField());
         arrays["nu"] = turbulence().nu()().primitiveField();
-        arrays["stress"] = flat(turbulence().R()().primitiveField());
+        arrays["stress"] = flat(reynoldsStress()().primitiveField());
         for (const word name : {"p", "k", "omega"})
         {
             arrays["grad_" + name] = flat(fvc::grad(*field(name))().primitiveField());
@@ -179,19 +146,17 @@ class eddybandRecorder : public functionObjects::fvMeshFunctionObject
 
     scalar highestMachNumber() const
     {
-        const auto* thermo = mesh_.findObject<basicThermo>(basicThermo::dictName);
-        if (!thermo || !field("thermo:psi")) return 0;
-        const volScalarField squares(magSqr(turbulence().U())**field("thermo:psi")/thermo->gamma());
+        if (!thermo() || !compressibility()) return 0;
+        const volScalarField squares(magSqr(turbulence().U())**compressibility()/thermo()->gamma());
         return Foam::sqrt(max(gMax(squares.primitiveField()), scalar(0)));
     }
 
     // Of a unit of the fluid's volume, on average.
     vector weight() const
     {
-        const auto* g = time_.findObject<uniformDimensionedVectorField>("g");
         const volScalarField* rho = density() ? density() : field("rhok");
-        if (!g || !rho || !field("p_rgh")) return Zero;
-        return g->value()*rho->weightedAverage(mesh_.V()).value();
+        if (!gravity() || !rho || !field("p_rgh")) return Zero;
+        return gravity()->value()*rho->weightedAverage(mesh_.V()).value();
     }
 
     // All that is watched, or moved by a leap.
@@ -274,21 +239,21 @@ public:
 
     eddybandRecorder(const word& name, const Time& time, const dictionary& entries)
     :
-        fvMeshFunctionObject(name, time, entries),
-        iterations_(entries.get<label>("iterations")),
-        wantsGeometry_(entries.get<bool>("geometry")),
-        scalars_(entries.get<wordList>("scalars")),
+        runningSolver(name, time, entries),
+        iterations_(required<label>(entries, "iterations")),
+        wantsGeometry_(required<bool>(entries, "geometry")),
+        scalars_(required<wordList>(entries, "scalars")),
         findings_
         (
             IOobject
             (
-                "eddybandSettling", time.timeName(), "uniform", time,
+                "eddybandSettling", nameOf(time), "uniform", time,
                 IOobject::READ_IF_PRESENT, IOobject::AUTO_WRITE
             )
         ),
         settling_(entries, findings_)
     {
-        if (iterations_ == 1) time_.stopAt(Time::saWriteNow);
+        if (iterations_ == 1) stopAfterWriting();
     }
 
     // The solver writes in an iteration of its own, so that all which it keeps is written too.
@@ -302,7 +267,7 @@ public:
         }
         if (iteration == 1) settling_.begin(followed(), watched());
         if (iteration % stride == 0) follow(iteration);
-        if (settling_.settled || iteration + 1 >= iterations_) time_.stopAt(Time::saWriteNow);
+        if (settling_.settled || iteration + 1 >= iterations_) stopAfterWriting();
         return true;
     }
 

@@ -1,5 +1,9 @@
 #include "settling.H"
 
+#include "line.H"
+
+#include <cstdio>
+
 namespace Foam
 {
 
@@ -34,9 +38,9 @@ scalar cosine(const scalarField& a, const scalarField& b)
 
 settling::settling(const dictionary& entries, dictionary& findings)
 :
-    tolerance_(entries.get<scalar>("tolerance")),
-    share_(entries.get<scalar>("share")),
-    mayLeap_(entries.get<bool>("leaps")),
+    tolerance_(required<scalar>(entries, "tolerance")),
+    share_(required<scalar>(entries, "share")),
+    mayLeap_(required<bool>(entries, "leaps")),
     findings_(findings),
     inherited_(findings),
     shortestWindow_(firstWindow),
@@ -161,8 +165,9 @@ void settling::judge(const namedArrays& now, const std::vector<yardstick>& watch
 
     if (std::time(nullptr) - lastShown_ < secondsBetweenNews) return;
     lastShown_ = std::time(nullptr);
-    Info<< "Iteration " << ends.back() << " of the case's solver, error "
-        << word::printf("%.1e", error).c_str() << endl;
+    char shown[16];
+    std::snprintf(shown, sizeof shown, "%.1e", error);
+    Info<< "Iteration " << ends.back() << " of the case's solver, error " << shown << endl;
 }
 
 

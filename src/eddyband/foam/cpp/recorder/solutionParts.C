@@ -1,5 +1,8 @@
 #include "solutionParts.H"
 
+#include "line.H"
+#include "restartFields.H"
+
 #include <functional>
 
 namespace Foam
@@ -21,15 +24,14 @@ void visit(const fvMesh& mesh, const wordList& names, bool arePositive, const vi
 {
     for (const word& name : names)
     {
-        FieldType* field = mesh.getObjectPtr<FieldType>(name);
+        FieldType* field = findObject<FieldType>(mesh, name);
         if (!field) continue;
         each(name, components(field->primitiveFieldRef()), arePositive);
         forAll(mesh.boundary(), n)
         {
             each(name + '.' + Foam::name(n), components(field->boundaryFieldRef()[n]), arePositive);
         }
-        // The solver has already stored what it will relax towards.
-        if (mesh.relaxField(name)) field->storePrevIter();
+        if (hasStoredPrevIter(mesh, name)) field->storePrevIter();
     }
 }
 
@@ -39,7 +41,7 @@ void visitAll(const fvMesh& mesh, const wordList& scalars, const visitor& each)
     visit<surfaceScalarField>(mesh, {"phi"}, false, each);
     visit<volScalarField>(mesh, {"p", "p_rgh", "h", "e", "T"}, false, each);
     visit<volScalarField>(mesh, scalars, false, each);
-    visit<volScalarField>(mesh, {"rho", "rhok", "thermo:rho", "thermo:psi"}, true, each);
+    visit<volScalarField>(mesh, densityNames(), true, each);
     visit<volScalarField>(mesh, {"k", "omega", "epsilon", "nuTilda", "nut", "alphat"}, true, each);
     visit<volScalarField>(mesh, {"ReThetat", "gammaInt"}, true, each);
 }
