@@ -87,7 +87,10 @@ def with_model(case, model):
 
 
 def k_epsilon_step(case):
-    small_step(case)
+    return with_model(with_epsilon(small_step(case)), "kEpsilon")
+
+
+def with_epsilon(case):
     omega = (case / "0/omega").read_text()
     (case / "0/omega").unlink()
     epsilon = omega.replace("0 0 -1 0", "0 2 -3 0").replace("$startOmega", "1.0125e-5")
@@ -95,7 +98,7 @@ def k_epsilon_step(case):
     (case / "0/epsilon").write_text(epsilon.replace("omega", "epsilon"))
     renamed_everywhere(case, "omega", "epsilon")
     edit(case / "system/fvSchemes", r"wallDist +\{.*?\}", "")
-    return with_model(case, "kEpsilon")
+    return case
 
 
 def transitional_step(case):
@@ -191,4 +194,13 @@ def rotor(case, frame):
         for old in ("phi,U", "grad(U", "(U|"):
             renamed_everywhere(case, old, old.replace("U", "Urel"))
         edit(case / "system/relaxation", "U ", "Urel ")
+    return case
+
+
+def with_tracer(case, name):
+    shutil.copy(case / "0/p", field := case / "0" / name)
+    edit(field, r"\[.*?\]", "[0 0 0 0 0 0 0]")
+    edit(field, r"wall +\{.*?\}", "wall { type fixedValue; value uniform 1; }")
+    edit(field, r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 0; }")
+    edit(field, r"outlet +\{.*?\}", "outlet { type zeroGradient; }")
     return case

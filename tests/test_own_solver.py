@@ -22,6 +22,7 @@ from own_cases import (
     rotor,
     transitional_step,
     with_functions,
+    with_tracer,
 )
 from solved import rms
 
@@ -220,15 +221,6 @@ def predict(case, *options):
     done = subprocess.run(command, cwd=case.parent, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
     return " ".join(done.stdout.split())
-
-
-def with_tracer(case, name):
-    shutil.copy(case / "0/p", field := case / "0" / name)
-    edit(field, r"\[.*?\]", "[0 0 0 0 0 0 0]")
-    edit(field, r"wall +\{.*?\}", "wall { type fixedValue; value uniform 1; }")
-    edit(field, r"inlet +\{.*?\}", "inlet { type fixedValue; value uniform 0; }")
-    edit(field, r"outlet +\{.*?\}", "outlet { type zeroGradient; }")
-    return case
 
 
 def test_k_epsilon_with_a_tracer_gets_its_own_value_and_a_band_on_its_monitor(tmp_path):

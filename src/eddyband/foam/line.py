@@ -34,6 +34,12 @@ class Line:
     functions: str | None
     #: Below etc/caseDicts: the templates of each directive.
     templates: Mapping[str, str]
+    #: What a converted case adds to omegaWallFunction, so that it blends its two laws as
+    #: openfoam.com's does. A switch between them keeps a wall in the buffer layer from settling.
+    omega_on_walls: Mapping[str, tuple[str, ...]]
+    #: Whether SST lifts a negative omega to nearly zero, and not to the mean of its neighbours.
+    #: Each undershoot of a higher-order scheme is then a spike of nut.
+    clips_omega: bool
     #: The variable by which a case finds the library of the running release, and the case's name.
     version_variable: str
     case_tag: str
@@ -65,6 +71,8 @@ COM = Line(
     heat_transport=None,
     functions=None,
     templates={"#includeFunc": "postProcessing"},
+    omega_on_walls={},
+    clips_omega=False,
     version_variable="FOAM_API",
     case_tag="<case>",
     make_options="Make/options",
@@ -89,6 +97,8 @@ FOUNDATION = Line(
     heat_transport="constant/thermophysicalTransport",
     functions="system/functions",
     templates={"#includeFunc": "functions", **_OF_MODELS},
+    omega_on_walls={"blended": ("true",)},
+    clips_omega=True,
     version_variable="WM_PROJECT_VERSION",
     case_tag="$FOAM_CASE",
     make_options="Make/options.foundation",
@@ -96,7 +106,9 @@ FOUNDATION = Line(
 
 #: The versions of the Foundation's that we run on.
 FOUNDATION_VERSIONS = {
-    "11": replace(FOUNDATION, functions=None, templates={**COM.templates, **_OF_MODELS}),
+    "11": replace(
+        FOUNDATION, functions=None, clips_omega=False, templates={**COM.templates, **_OF_MODELS}
+    ),
     "12": FOUNDATION,
     "13": FOUNDATION,
 }

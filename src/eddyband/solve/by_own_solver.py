@@ -3,7 +3,7 @@
 import logging
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.restart import (
     Restart,
     latest_time,
+    put_state,
     read_restart,
     without_findings,
     write_restart,
@@ -35,6 +36,11 @@ _USABLE = 0.02  # the error of a run that has not settled, up to which it counts
 _FINER = 0.1
 _NEVER = 1e-12  # a tolerance
 _NOTICEABLE = 0.005
+_CALMER = 0.5
+_RESTARTED = (
+    "From the case's first fields SST did not come to rest, so it started again from the solution "
+    "with the case's own model. The flow may have more than one state."
+)
 _LEAP = b"The fields leap"
 
 _log = logging.getLogger(__name__)
@@ -117,18 +123,35 @@ def _moments(windows: tuple[FlowState, ...]) -> tuple[FlowState, FlowState]:
     return replace(mean, density=windows[0].density), scatter
 
 
-def converge_own_baseline(copy: Path, to: Propagation, is_a_guess: bool = False) -> Baseline:
-    """Write the settled case to `to.case`. If its start `is_a_guess`, no notice says it moved."""
+def converge_own_baseline(
+    copy: Path,
+    to: Propagation,
+    is_a_guess: bool = False,
+    own_flow: Callable[[], FlowState | None] | None = None,
+) -> Baseline:
+    """Write the settled case to `to.case`. If its start `is_a_guess`, no notice says it moved.
+
+    `own_flow` solves a converted case with the model that it came with. A start from rest can
+    leave SST in a stall that it never finds from that flow.
+    """
     with runner(copy, to.log, to.ranks) as on, whole(to.case) as case:
-        start = read_restart(copy)
+        start, notices = read_restart(copy), []
         member, _ = settle(on, start, None, to.convergence)
+        may_restart = _unrest(member) > _USABLE and not is_solved(latest_time(copy))
+        if may_restart and own_flow and (flow := own_flow()):
+            write_restart(on.folder, start)
+            put_state(on.folder, flow, with_turbulence=False)
+            second, _ = settle(on, read_restart(on.folder), None, to.convergence)
+            if _unrest(second) < _CALMER * _unrest(member):
+                member, notices = second, [_RESTARTED]
         if not member.state:
             raise NoSolutionError(
                 f"The uncorrected SST solution of {on.setup.source} does not converge: "
                 f"{member.cause}.\nSee that the case runs with kOmegaSST, as `eddyband apply "
                 "--gain 0` writes it. Lower relaxation factors or upwind schemes may help."
             )
-        density, notices = member.state.density, list(_on_settling(member))
+        density = member.state.density
+        notices += _on_settling(member)
         if is_solved(latest_time(copy)) and not is_a_guess:
             before = on.run(start, None, ONE_STEP)[0].state(density, ())
             notices[:0] = _on_moving(before, member)
@@ -141,6 +164,10 @@ def converge_own_baseline(copy: Path, to: Propagation, is_a_guess: bool = False)
         baseline = baseline_in(record, member.state, tuple(notices), ROUTE)
         baseline = replace(baseline, grad_p=baseline.grad_p / (density or 1))
         return replace(baseline, monitors=on.setup.monitors, physics=physics_of(case, record))
+
+
+def _unrest(member: Member) -> float:
+    return {"converged": 0.0, "averaged": member.swing}.get(member.status, np.inf)
 
 
 def _on_moving(before: FlowState, member: Member) -> Iterator[str]:

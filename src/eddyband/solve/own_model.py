@@ -9,23 +9,29 @@ import numpy as np
 from eddyband.atomic import remove
 from eddyband.config.keys import Convergence
 from eddyband.errors import EddybandError
+from eddyband.fields import FlowState
+from eddyband.foam.mpi import ONE_RANK, Ranks
 from eddyband.foam.own.copying import copy_case
 from eddyband.foam.own.restart import latest_time, read_restart
 from eddyband.foam.own.running import ONE_STEP, runner
+from eddyband.foam.own.setup import Setup
 from eddyband.foam.own.tools import RunFailedError
 from eddyband.foam.own.vetting import vet
 from eddyband.foam.reading.files import is_solved
 from eddyband.foam.reading.source import Source
 from eddyband.solve.by_own_solver import settle
 from eddyband.solve.member import Member
+from eddyband.solve.propagation import Propagation
 
 
-def solve_own_model(case: Path, allow_code: bool, convergence: Convergence, log: Path) -> Member:
+def solve_own_model(
+    case: Path, allow_code: bool, convergence: Convergence, log: Path, ranks: Ranks = ONE_RANK
+) -> Member:
     """A solution of the user's is taken as it is. Without any, the rest of the results stand."""
     source, copy = Source(case, allow_code), log.with_suffix(".case")
     remove(copy)
     try:
-        member = _solved(source, copy, convergence, log)
+        member = _solved(source, copy, convergence, log, ranks)
     finally:
         remove(copy)
     if not member.state:
@@ -34,7 +40,9 @@ def solve_own_model(case: Path, allow_code: bool, convergence: Convergence, log:
     return member
 
 
-def _solved(source: Source, copy: Path, convergence: Convergence, log: Path) -> Member:
+def _solved(
+    source: Source, copy: Path, convergence: Convergence, log: Path, ranks: Ranks
+) -> Member:
     def failed(error: EddybandError) -> Member:
         return Member(-1, "failed", "own", 0, np.inf, 0, None, str(error))
 
@@ -43,7 +51,7 @@ def _solved(source: Source, copy: Path, convergence: Convergence, log: Path) -> 
         copy_case(source, copy, log, with_functions=False)
     except EddybandError as error:
         return failed(error)
-    with runner(copy, log) as on:
+    with runner(copy, log, ranks) as on:
         if not is_solved(latest_time(copy)):
             return replace(settle(on, read_restart(copy), None, convergence)[0], restart={})
         try:
@@ -51,3 +59,10 @@ def _solved(source: Source, copy: Path, convergence: Convergence, log: Path) -> 
         except RunFailedError as error:
             return failed(error)
     return Member(-1, "converged", "own", 1, 0, 0, record.state(record.typical_density, ()))
+
+
+def flow_of_own_model(copy: Path, to: Propagation) -> FlowState | None:
+    """Of the user's case behind a converted copy."""
+    setup, log = Setup.read(copy), to.log.with_suffix(".own_model.log")
+    case = Path(setup.source)
+    return solve_own_model(case, setup.allow_code, to.convergence, log, to.ranks).state

@@ -10,7 +10,12 @@ from eddyband.errors import EddybandError
 from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.converting.fields import convert_fields
 from eddyband.foam.converting.models import SCALE_FIELDS, SST, own_model
-from eddyband.foam.converting.numerics import convert_options, convert_schemes, convert_solution
+from eddyband.foam.converting.numerics import (
+    convert_options,
+    convert_schemes,
+    convert_solution,
+    takes_upwind_omega,
+)
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import has, section, settings, text
 from eddyband.foam.reading.source import Source
@@ -35,6 +40,7 @@ def convert(case: Path, allow_code: bool = False) -> list[str]:
                 changes.append(f"{start.name}, which is not used, could not be converted")
     numerics = [*convert_schemes(source, scale), *convert_solution(source, scale)]
     changes += [f"{listed(numerics)} are added, after those of {scale}"] if numerics else []
+    changes += ["omega is convected upwind, to stay positive"] * takes_upwind_omega(scale)
     changes += convert_options(source, scale)
     _select_sst(source, model)
     return [f"{model} is replaced by {SST} in our copy{''.join(f'; {each}' for each in changes)}."]

@@ -11,7 +11,7 @@ import numpy as np
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
 from eddyband.foam.importing.functions import inlined
-from eddyband.foam.install import find_openfoam
+from eddyband.foam.install import find_openfoam, installed_line
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, head, number, numbers, text
 from eddyband.foam.reading.polymesh import Patch, read_mesh
@@ -87,7 +87,8 @@ def omega_condition(
     if site.is_wall:
         if site.kind == "omegaWallFunction":
             return site.condition
-        return {"type": ("omegaWallFunction",), "value": ("uniform", "1")}  # it sets its own
+        value = ("uniform", "1")  # it sets its own
+        return {"type": ("omegaWallFunction",), **installed_line().omega_on_walls, "value": value}
     if scale == "omega":
         return site.condition
     if site.kind == "turbulentMixingLengthDissipationRateInlet":

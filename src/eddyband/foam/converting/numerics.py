@@ -9,6 +9,7 @@ from typing import Any
 
 from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.converting.conditions import C_MU
+from eddyband.foam.install import installed_line
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, lookup, number, section, settings, text
 from eddyband.foam.reading.layout import algorithm
@@ -21,6 +22,10 @@ _NEW = {"epsilon": ("omega",), "nuTilda": _FIELDS, "omega": ()}
 #: The rest of the viscous stress, which a model with Reynolds stresses has under other names.
 _STRESSES = ("div((nuEff*dev2(T(grad(U)))))", "div(((rho*nuEff)*dev2(T(grad(U)))))")
 _TERMS = {"gradSchemes": "grad({})", "divSchemes": "div(phi,{})"}
+
+
+def takes_upwind_omega(scale: str) -> bool:
+    return installed_line().clips_omega and "omega" in _NEW[scale]
 
 
 def convert_schemes(source: Source, scale: str) -> Iterator[str]:
@@ -41,6 +46,8 @@ def convert_schemes(source: Source, scale: str) -> Iterator[str]:
                 added.setdefault(group, {})[term.format(name)] = tuple(own)
             elif group == "gradSchemes" and lacks(group, term.format(name)):
                 added.setdefault(group, {})[term.format(name)] = "Gauss linear"
+    if takes_upwind_omega(scale):
+        added.setdefault("divSchemes", {})["div(phi,omega)"] = "bounded Gauss upwind"
     if all(lacks("divSchemes", term) for term in _STRESSES) and not source.optional(
         files.SINGLE_FRAME
     ):

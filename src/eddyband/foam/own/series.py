@@ -13,7 +13,9 @@ from eddyband.arrays import Floats
 
 _CELL = re.compile(r"\([^()]*\)|\S+")  # a vector, or a word
 _COMPONENTS = {3: "x y z", 6: "xx xy xz yy yz zz", 9: "xx xy xz yx yy yz zx zy zz"}
-_PLACES = re.compile(r"location|processor")  # of an extreme, which jump and have no band
+_GROUP = re.compile(r"(\w+)\((\w+(?: \w+)+)\)")  # of the Foundation's: forces(pressure viscous)
+_UNIT = re.compile(r" \[[^\]]*\]")
+_PLACES = re.compile(r"location|processor|cell$")  # of an extreme, which jump and have no band
 _OUTSIDE = 1e100  # a probe that is not in the mesh reads more
 
 
@@ -46,7 +48,7 @@ def _values(path: Path, by_file: bool) -> Iterator[tuple[float, str, float]]:
     """A row's words, such as the name of a patch, tell it from the others of its time."""
     header: list[str] = []
     for line in path.read_text(errors="replace").splitlines():
-        cells = _CELL.findall(line.removeprefix("#"))
+        cells = _CELL.findall(_ungrouped(line).removeprefix("#"))
         if line.startswith("#"):
             header = cells[1:] if cells[:1] == ["Time"] else header
         elif cells and (time := _number(cells[0])) is not None:
@@ -58,6 +60,14 @@ def _values(path: Path, by_file: bool) -> Iterator[tuple[float, str, float]]:
                 for column, value in _components(name, cell):
                     if not _PLACES.match(column) and abs(value) < _OUTSIDE:
                         yield time, " ".join([*words, column]), value
+
+
+def _ungrouped(line: str) -> str:
+    """With a column for each vector of a group, and none for a unit."""
+    if line.startswith("#"):
+        line = _UNIT.sub("", line)
+        return _GROUP.sub(lambda of: " ".join(f"{of[1]}_{part}" for part in of[2].split()), line)
+    return line.replace("((", "(").replace("))", ")")
 
 
 def _components(name: str, cell: str) -> Iterator[tuple[str, float]]:

@@ -203,9 +203,9 @@ class Reader(ValueReader):
         finally:
             entries, self.given = self.scopes.pop(), around
         key = re.sub(r" ?([(),=]) ?", r"\1", " ".join(call.split()))
-        if self.line.is_foundation:  # this is the name of its folder in postProcessing
+        if self.line.is_foundation:
             given = dict(_ARGUMENT.findall(arguments))
-            key = re.sub(r"[\s\"'/;{}]", "", given.get("name", given.get("funcName", key)))
+            key = _name_of_call(name, fields, given)
             entries = {k: e for k, e in entries.items() if k not in given.keys() & _NAMES}
         self._put(key, {"type": (name,)} | entries, "merge")
 
@@ -230,3 +230,10 @@ class Reader(ValueReader):
                 bare = key.strip('"')
                 if matches(name, bare) if is_pattern(name) else name == bare:
                     del scope[key]
+
+
+def _name_of_call(template: str, fields: list[str], given: dict[str, str]) -> str:
+    """As the Foundation's OpenFOAM names the function object, and its folder in postProcessing."""
+    arguments = ",".join([*fields, *(f"{key}={value}" for key, value in given.items())])
+    whole = f"{template}({arguments})" if arguments else template
+    return re.sub(r"""[\s"'/;{}]""", "", next((given[k] for k in _NAMES if k in given), whole))
