@@ -19,7 +19,6 @@ from eddyband.foam.own.record import FlowRecord
 from eddyband.foam.own.restart import (
     Restart,
     latest_time,
-    put_state,
     read_restart,
     without_findings,
     write_restart,
@@ -127,21 +126,19 @@ def converge_own_baseline(
     copy: Path,
     to: Propagation,
     is_a_guess: bool = False,
-    own_flow: Callable[[], FlowState | None] | None = None,
+    other_start: Callable[[], Restart | None] | None = None,
 ) -> Baseline:
     """Write the settled case to `to.case`. If its start `is_a_guess`, no notice says it moved.
 
-    `own_flow` solves a converted case with the model that it came with. A start from rest can
-    leave SST in a stall that it never finds from that flow.
+    The `other_start` of a converted case is the solution with the model that it came with. A start
+    from uniform fields can leave SST in a stall that it never finds from there.
     """
     with runner(copy, to.log, to.ranks) as on, whole(to.case) as case:
         start, notices = read_restart(copy), []
         member, _ = settle(on, start, None, to.convergence)
         may_restart = _unrest(member) > _USABLE and not is_solved(latest_time(copy))
-        if may_restart and own_flow and (flow := own_flow()):
-            write_restart(on.folder, start)
-            put_state(on.folder, flow, with_turbulence=False)
-            second, _ = settle(on, read_restart(on.folder), None, to.convergence)
+        if may_restart and other_start and (restart := other_start()):
+            second, _ = settle(on, restart, None, to.convergence)
             if _unrest(second) < _CALMER * _unrest(member):
                 member, notices = second, [_RESTARTED]
         if not member.state:

@@ -55,13 +55,11 @@ def without_findings(restart: Restart) -> Restart:
     return {name: data for name, data in restart.items() if not name.endswith(_FINDINGS)}
 
 
-def put_state(case: Path, state: FlowState, with_turbulence: bool = True) -> None:
+def put_state(case: Path, state: FlowState) -> None:
     """Into the cells of the latest time. The solver works the flux out anew."""
     time = latest_time(case)
     values = {"U": state.U, "p": state.p * (state.density or 1), "T": state.T}
-    if with_turbulence:
-        values |= {"k": state.k, "omega": state.omega, "nut": state.nut}
-    for name, cells in values.items():
+    for name, cells in (values | {"k": state.k, "omega": state.omega, "nut": state.nut}).items():
         if cells is not None:
             entries = Source(case).read(time / name)
             rewrite(
