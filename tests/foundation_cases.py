@@ -32,7 +32,8 @@ def in_its_files(case, module="incompressibleFluid"):
     constant = case / "constant"
     edit(case / "system/controlDict", r"application +\w+", f"solver {module}")
     (constant / "turbulenceProperties").unlink()
-    add(constant / "momentumTransport", "simulationType RAS; RAS { model kOmegaSST; }")
+    model = "simulationType RAS; RAS { model kOmegaSST; turbulence on; }"
+    add(constant / "momentumTransport", model)
     (constant / "transportProperties").unlink()
     if module == "fluid":
         (constant / "thermophysicalProperties").rename(constant / "physicalProperties")

@@ -60,16 +60,13 @@ def test_missing_openfoam_says_how_to_get_one(real, tmp_path, monkeypatch):
         find_openfoam()
 
 
-@pytest.mark.parametrize(
-    ("version", "cause"),
-    [("11", "Foundation"), ("dev", "Foundation"), ("2.4.0", "Foundation"), ("v1806", "or later")],
-)
-def test_releases_that_cannot_work_are_refused(real, tmp_path, monkeypatch, version, cause):
+@pytest.mark.parametrize("version", ["10", "14", "dev", "2.4.0", "v1806"])
+def test_a_release_that_cannot_work_is_told_those_that_do(real, tmp_path, monkeypatch, version):
     (tmp_path / "etc").mkdir()
     (tmp_path / "etc/controlDict").touch()
     monkeypatch.setenv("WM_PROJECT_DIR", str(tmp_path))
     monkeypatch.setenv("WM_PROJECT_VERSION", version)
-    with pytest.raises(EddybandError, match=f"OpenFOAM {version}.*{cause}"):
+    with pytest.raises(EddybandError, match=f"OpenFOAM {version}.*v1912 or later.*11 to 13"):
         find_openfoam()
 
 

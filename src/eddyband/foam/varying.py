@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from eddyband.errors import EddybandError
+from eddyband.foam.importing.functions import inlined
 from eddyband.foam.own.restart import latest_time
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import Entries, has, number, numbers, section, settings, text
@@ -24,7 +25,7 @@ _FREE = (
 #: Those that hold their value only where the flow enters.
 _MIXED = ("freestream", "inletOutlet", "SRFVelocity")
 _VALUES = ("value", "freestreamValue", "inletValue", "refValue")
-_RATES = ("volumetricFlowRate", "massFlowRate", "flowRate")
+_RATES = ("volumetricFlowRate", "massFlowRate", "flowRate", "meanVelocity")
 _INTENSITY = "turbulentIntensityKineticEnergyInlet"
 _LACKS = {
     "speed": "It prescribes no velocity, flow rate or mean velocity",
@@ -109,7 +110,7 @@ def _scaled(condition: Condition, factor: float, of_input: float) -> Condition:
     entries = dict(condition.entries)
     values = {key: factor * of if key in _VALUES else of for key, of in condition.values.items()}
     for key in entries.keys() & {*_RATES, "intensity", "average"}:
-        words = [str(word) for word in entries[key] if str(word) != "constant"]
+        words = [str(word) for word in inlined(entries)[key] if str(word) != "constant"]
         if all(word in "()" or _is_a_number(word) for word in words):
             entries[key] = tuple(w if w in "()" else repr(of_input * float(w)) for w in words)
             return Condition(entries, values)

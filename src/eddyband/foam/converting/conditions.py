@@ -112,6 +112,17 @@ def nut_condition(site: Site) -> Entries:
     return site.condition
 
 
+def sources_of(field: str, given: Entries) -> Entries:
+    """The Foundation's: k or omega in the fluid that an fvModel adds, after another field."""
+
+    def converted(source: Entries) -> Entries:
+        if field == "omega" and text(source, "type").startswith("turbulentMixingLength"):
+            return source | {"type": ("turbulentMixingLengthFrequency",)}
+        return {"type": ("internal",)}
+
+    return {name: converted(each) for name, each in given.items() if isinstance(each, dict)}
+
+
 def _general(site: Site, convert: Callable[[Floats, str], Floats]) -> Entries:
     condition = _without_function(site.condition)
     kind = text(condition, "type")

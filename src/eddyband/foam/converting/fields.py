@@ -16,6 +16,7 @@ from eddyband.foam.converting.conditions import (
     nut_condition,
     omega_condition,
     on_patch,
+    sources_of,
 )
 from eddyband.foam.converting.models import SCALE_FIELDS, WITH_STRESSES
 from eddyband.foam.reading import files
@@ -67,6 +68,8 @@ def convert_fields(source: Source, time: Path, model: str) -> list[str]:
             "internalField": as_entry(cells),
             "boundaryField": _under_their_keys(conditions, patches, like),
         }
+        if given := section(like.entries, "sources"):
+            entries["sources"] = given if field == like.path.name else sources_of(field, given)
         rewrite(nut.path, entries, time / field)
         return _Field(time / field, entries)
 
@@ -116,6 +119,9 @@ def convert_fields(source: Source, time: Path, model: str) -> list[str]:
     of_nut = {n: nut_condition(site) for n, site in sites(nut, k).items()}
     if any(of_nut[patch.name] is not nut.on(patch) for patch in patches if patch.name in of_nut):
         write("nut", nut.cells, of_nut, nut)
+    added = sources_of("omega", section(scale.entries, "sources"))
+    if name != "omega" and {"type": ("internal",)} in added.values():
+        changes.append("the fluid that a source adds takes the omega of its cell")
     return [*changes, "walls have omegaWallFunction"] if walls else changes
 
 

@@ -30,6 +30,12 @@ _GRADIENT = re.compile(r"\w+Gradient|fixedFlux\w+|slip")  # conditions that leav
 
 
 def clean_mesh(source: Source, mesh: PolyMesh) -> PolyMesh:
+    if couple := next((p for p in mesh.patches if p.kind.startswith("nonConformal")), None):
+        raise UntreatedError(
+            f"{mesh.folder / 'boundary'}: the patch '{couple.name}' belongs to a non-conformal "
+            "couple, which only the Foundation's OpenFOAM can run. Source that, or mesh both "
+            "sides in one piece."
+        )
     if faceless := [patch.name for patch in mesh.patches if not patch.size]:
         source.note(f"Patches without faces are left out: {', '.join(faceless)}.")
     mesh = replace(mesh, patches=tuple(_plain(patch) for patch in mesh.patches if patch.size))

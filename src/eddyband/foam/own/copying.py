@@ -25,6 +25,7 @@ from eddyband.foam.reading.layout import application_of, solver_of
 from eddyband.foam.reading.polymesh import read_mesh
 from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.thickness import stated_cells
+from eddyband.foam.writer import write_dictionary
 
 _NUMERICS = re.compile(r"controlDict|functions|f[av](Schemes|Solution|Options|Models|Constraints)")
 _WITH_ENTRIES = re.compile(r"\bclass\s+(dictionary|(vol|surface|uniformDimensioned)\w+Field)\b")
@@ -186,9 +187,11 @@ def _reconstruct(case: Path, log: Path) -> None:
     times = files.latest(case, *files.FIELDS)
     cells, parts = stated_cells(case), [each for each in case.glob("processor*") if each.is_dir()]
     whole = files.existing(case, "constant/polyMesh/owner") and keeps_cell_order(times)
+    settings = case / "system/decomposeParDict"  # by which the Foundation's tools count the ranks
+    write_dictionary(settings, {"numberOfSubdomains": len(parts), "method": "manual"})
     if not whole or cells != read_mesh(case / "0").cells:
         remove(case / "constant/polyMesh")
         run_guarded(installed_line().mesh_joiner, "-constant", case=case, log=log)
     run_guarded("reconstructPar", "-latestTime", "-withZero", case=case, log=log)
-    for folder in parts:
-        remove(folder)
+    for path in (*parts, settings):
+        remove(path)

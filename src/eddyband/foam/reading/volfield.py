@@ -1,6 +1,6 @@
 """A field on the cells of a mesh, with one explicit boundary condition for each patch."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from eddyband.arrays import Floats
 from eddyband.errors import EddybandError
+from eddyband.foam.install import installed_line
 from eddyband.foam.reading.entries import (
     Entries,
     Entry,
@@ -72,6 +73,7 @@ class VolField:
     dimensions: str
     values: Floats  #: (n,) or (n, components)
     conditions: dict[str, Condition]  #: by patch
+    sources: Entries = field(default_factory=dict)  #: the Foundation's: in what an fvModel adds
 
     def write(self, path: Path) -> None:
         patches = {name: condition.spelled() for name, condition in self.conditions.items()}
@@ -79,7 +81,7 @@ class VolField:
             "dimensions": self.dimensions,
             "internalField": as_entry(self.values),
             "boundaryField": patches,
-        }
+        } | ({"sources": self.sources} if self.sources else {})
         kind = "volScalarField" if self.values.ndim == 1 else "volVectorField"
         write_dictionary(path, entries, kind, is_large(len(self.values)) and fits_binary(entries))
 
@@ -96,7 +98,8 @@ def read_field(source: Source, path: Path, mesh: PolyMesh, kind: str) -> VolFiel
         for patch in mesh.patches
         if not patch.kind.startswith("processor")
     }
-    return VolField(path, text(entries, "dimensions"), values, conditions)
+    sources = section(entries, "sources") if installed_line().is_foundation else {}
+    return VolField(path, text(entries, "dimensions"), values, conditions, sources)
 
 
 def cell_values(entries: Entries, path: Path, cells: int, kind: str) -> Floats:
@@ -147,6 +150,8 @@ def _condition(boundary: Entries, patch: Patch, path: Path) -> Condition:
         )
     if kind in CONSTRAINTS:
         return Condition.of(kind)
+    if patch.kind.startswith("nonConformal"):  # its faces are made as a solver starts
+        return Condition(found, {})
     return _split(found, patch, path)
 
 

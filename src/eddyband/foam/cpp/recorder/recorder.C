@@ -147,7 +147,8 @@ class eddybandRecorder : public runningSolver
     scalar highestMachNumber() const
     {
         if (!thermo() || !compressibility()) return 0;
-        const volScalarField squares(magSqr(turbulence().U())**compressibility()/thermo()->gamma());
+        const volScalarField gamma(thermo()->Cp()/thermo()->Cv());
+        const volScalarField squares(magSqr(turbulence().U())**compressibility()/gamma);
         return Foam::sqrt(max(gMax(squares.primitiveField()), scalar(0)));
     }
 
