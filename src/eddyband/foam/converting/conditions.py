@@ -87,8 +87,8 @@ def omega_condition(
     if site.is_wall:
         if site.kind == "omegaWallFunction":
             return site.condition
-        value = ("uniform", "1")  # it sets its own
-        return {"type": ("omegaWallFunction",), **installed_line().omega_on_walls, "value": value}
+        wall: Entries = {"type": ("omegaWallFunction",), **installed_line().omega_on_walls}
+        return wall | {"value": ("uniform", "1")}  # it sets its own
     if scale == "omega":
         return site.condition
     if site.kind == "turbulentMixingLengthDissipationRateInlet":

@@ -187,8 +187,14 @@ class Reader(ValueReader):
         """
         call = self._file.call().strip('"')
         name, _, arguments = (part.strip() for part in call.removesuffix(")").partition("("))
-        stated = "".join(f"{key} {value};" for key, value in _ARGUMENT.findall(arguments))
-        if fields := _ARGUMENT.sub("", arguments).replace(",", " ").split():
+        given = dict(_ARGUMENT.findall(arguments))
+        fields = _ARGUMENT.sub("", arguments).replace(",", " ").split()
+        key = re.sub(r" ?([(),=]) ?", r"\1", " ".join(call.split()))
+        if self.line.is_foundation:
+            key = _name_of_call(name, fields, given)
+            given = {each: value for each, value in given.items() if each not in _NAMES}
+        stated = "".join(f"{each} {value};" for each, value in given.items())
+        if fields:
             stated += f"fields ({' '.join(fields)});" + f"field {fields[0]};" * (len(fields) == 1)
         path = existing(self.case / CONFIGURED[directive], name) or self._template(directive, name)
         around = self.given
@@ -196,17 +202,12 @@ class Reader(ValueReader):
         try:
             if self.foundation:  # whose macros see the arguments, and not the file's own values
                 self.read(Scanner(self._file.path, stated.encode("latin-1")))
-                self.given = around | {(len(self.scopes), key) for key in self.scopes[-1]}
+                self.given = around | {(len(self.scopes), each) for each in self.scopes[-1]}
             if path:
                 self.read(Scanner(path))
             self.read(Scanner(self._file.path, stated.encode("latin-1")))
         finally:
             entries, self.given = self.scopes.pop(), around
-        key = re.sub(r" ?([(),=]) ?", r"\1", " ".join(call.split()))
-        if self.line.is_foundation:
-            given = dict(_ARGUMENT.findall(arguments))
-            key = _name_of_call(name, fields, given)
-            entries = {k: e for k, e in entries.items() if k not in given.keys() & _NAMES}
         self._put(key, {"type": (name,)} | entries, "merge")
 
     def _template(self, directive: str, name: str) -> Path | None:

@@ -59,8 +59,8 @@ class Source:
                 if item.name != "dynamicCode":
                     (case / item.name).symlink_to(item)
             file = case / path.relative_to(self.folder)
-            options = (*installed_line().all_digits, "-expand", file)
-            run_tool("foamDictionary", *options, case=case, log=log)
+            digits = installed_line().all_digits
+            run_tool("foamDictionary", *digits, "-expand", file, case=case, log=log)
             _, banner, rest = log.read_bytes().partition(b"/*---")  # past warnings and compilers
             return Reader(self.folder, skip).read(Scanner(path, banner + rest))
 
