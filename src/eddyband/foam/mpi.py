@@ -56,7 +56,8 @@ class Ranks:
                 f"{self.count} ranks need {name}, which is not on the PATH. Load the MPI that "
                 "OpenFOAM was built with, or set `ranks` to 1."
             )
-        return [program, *options, "-n", str(self.count), *_with_real_mpi(environment)]
+        settings = [*_own_libraries_first(environment), *_with_real_mpi(environment)]
+        return [program, *options, "-n", str(self.count), *["env"] * bool(settings), *settings]
 
     def environment(self, given: Mapping[str, str]) -> dict[str, str]:
         """With what MPI must know of a SLURM job, and our defaults. What the user set stays."""
@@ -80,6 +81,12 @@ def status_of_ranks(status: int, output: str) -> int:
     return _SIGNALLED - status if status - _SIGNALLED in signal.valid_signals() else status
 
 
+def _own_libraries_first(environment: Mapping[str, str]) -> list[str]:
+    """/usr/bin/mpirun puts /usr/lib in front, where Debian's OpenFOAM has libraries of its own."""
+    folders = environment.get("LD_LIBRARY_PATH")
+    return [f"LD_LIBRARY_PATH={folders}"] if folders else []
+
+
 def _with_real_mpi(environment: Mapping[str, str]) -> list[str]:
     """conda-forge's OpenFOAM names a folder of MPI that it lacks, and so loads its serial stub."""
     libraries = Path(environment.get("FOAM_LIBBIN", os.devnull))
@@ -87,7 +94,7 @@ def _with_real_mpi(environment: Mapping[str, str]) -> list[str]:
     if len(real) != 1 or (libraries / environment.get("FOAM_MPI", "dummy")).is_dir():
         return []
     preloaded = filter(None, [environment.get("LD_PRELOAD"), str(real[0])])
-    return ["env", f"LD_PRELOAD={':'.join(preloaded)}"]
+    return [f"LD_PRELOAD={':'.join(preloaded)}"]
 
 
 @cache

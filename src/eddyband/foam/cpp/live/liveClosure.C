@@ -229,6 +229,7 @@ void liveClosure::update
     symmTensorField& stresses
 )
 {
+    y_ = &wallDist::New(U_.mesh()).y();
     const tmp<volVectorField> gradK(fvc::grad(k_)), gradOmega(fvc::grad(omega_));
     const scalar fraction = relaxed && evaluated_ ? relaxation_ : 1;
     stresses.setSize(nut.size());

@@ -33,7 +33,8 @@ class liveClosure
     const volVectorField& U_;
     const volScalarField &k_, &omega_, &nut_;
 
-    // The wall distance. A mesh that changes may make it anew, so findWalls looks it up.
+    // The wall distance. A mesh may make it anew in any iteration, as one with a non-conformal couple
+    // does, so findWalls and each update of all cells look it up.
     const volScalarField* y_ = nullptr;
 
     // Null while the closure is off. Only liveClosure.C needs to see the formulas.
