@@ -47,7 +47,7 @@ def distances(ours: eddyband.Ensemble, theirs: eddyband.Ensemble) -> None:
     for kind, (own, sigma) in spreads.items():
         rows = {"SST": sst, "correction": correction, "sigma": own - sigma}
         print(f"  U, {kind}:", *(f"{key} {rms(of) / rms(sigma):.3f};" for key, of in rows.items()))
-    for name in _ANSWERS:
+    for name in (name for name in _ANSWERS if name in ours.quantities):
         estimates = (each.quantities[name] for each in (ours, theirs))
         one, other = (np.array([e.baseline, e.mean, e.std], float) for e in estimates)
         of_sst, of_mean, of_sigma = (one - other) / other[2]
@@ -73,14 +73,16 @@ def main() -> None:
     parser.add_argument("setup")
     parser.add_argument("--template", default="step_wall_functions")
     options = parser.parse_args()
-    template(options.template).write(case := options.folder.resolve() / options.template)
-    com = predicted(case, "com")
+    made, folder = template(options.template), options.folder.resolve()
+    made.write(case := folder / "com" / options.template)
+    com = predicted(case, "one")
     os.environ[SETUP_VARIABLE] = options.setup
-    foundation = predicted(case, "foundation")
+    made.write(case := folder / "foundation" / options.template)  # each line writes cyclics its way
+    foundation = predicted(case, "one")
     print(f"{find_openfoam()} against openfoam.com's")
     distances(foundation, com)
     print("Two ranks against one")
-    distances(predicted(case, "ranks", 2), foundation)
+    distances(predicted(case, "two", 2), foundation)
     print(
         f"A case from `apply` is {applied(case, foundation):.1%} of the correction off the centre"
     )

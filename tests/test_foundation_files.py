@@ -6,6 +6,8 @@ import foundation_cases as cases
 import numpy as np
 import pytest
 from hill_case import add, edit, snapshot
+from import_cases import banner
+from live_cases import small_step
 
 from eddyband.config.top_level import Config
 from eddyband.dag import start
@@ -161,6 +163,16 @@ def test_a_refusal_names_its_cause(case, layout, name, body, cause):
     layout()
     add(case / name, body)
     with pytest.raises(EddybandError, match=cause):
+        own_summary(case, False)
+
+
+def test_a_case_of_the_other_line_is_tried_and_named_as_such(layout, tmp_path):
+    banner(small_step(case := tmp_path / "case") / "0/omega", "www.openfoam.com", "v2406")
+    layout()
+    (notice,) = own_summary(case, False)["notices"]
+    assert "OpenFOAM 13 is in use, but the case is for OpenFOAM v2406" in notice
+    add(case / "0/k", '#includeEtc "caseDicts/of/that/line"')
+    with pytest.raises(EddybandError, match=r"(?s)is missing.*for OpenFOAM v2406.*Source the"):
         own_summary(case, False)
 
 

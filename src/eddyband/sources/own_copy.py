@@ -18,7 +18,7 @@ from eddyband.foam.own.functions import without_field
 from eddyband.foam.own.restart import latest_time, read_restart
 from eddyband.foam.own.running import ONE_STEP, runner
 from eddyband.foam.own.tools import RunFailedError
-from eddyband.foam.own.vetting import vet
+from eddyband.foam.own.vetting import naming_a_mismatch, vet
 from eddyband.foam.reading.entries import section, text
 from eddyband.foam.reading.polymesh import read_patches
 from eddyband.foam.reading.scanner import Scanner
@@ -31,7 +31,7 @@ def copy_flow(folder: Path, allow_code: bool, case: Path, log: Path) -> tuple[di
     """Write `case`, with k-omega SST. Returns its summary and its mesh."""
     source = Source(folder, allow_code)
     summary = vet(source)
-    with whole(case) as copy:
+    with naming_a_mismatch(folder), whole(case) as copy:
         copy_case(source, copy, log)
         try:
             notices = convert(copy)

@@ -6,7 +6,7 @@ from typing import Any
 from eddyband.errors import UntreatedError
 from eddyband.foam.install import installed_line, require_com
 from eddyband.foam.own.copying import check_consent
-from eddyband.foam.own.vetting import can_run, check_kind, vet
+from eddyband.foam.own.vetting import can_run, check_kind, naming_a_mismatch, vet
 from eddyband.foam.reading.source import Source
 from eddyband.sources.importer import read_any_case
 
@@ -32,6 +32,7 @@ def imported_summary(case: Path, allow_code: bool, is_live: bool) -> dict[str, A
 
 def own_summary(case: Path, allow_code: bool) -> dict[str, Any]:
     """Of a case that its own solver can run, and may."""
-    summary = vet(source := Source(case, allow_code))
-    check_consent(source)
+    with naming_a_mismatch(case):
+        summary = vet(source := Source(case, allow_code))
+        check_consent(source)
     return summary

@@ -26,7 +26,7 @@ _VALUES = ("inletValue", "freestreamValue", "outletValue", "refValue", "value")
 _GENERAL = (
     *("fixedValue", "calculated", "zeroGradient", "slip", "inletOutlet", "outletInlet"),
     *("freestream", "empty", "wedge", "symmetry", "symmetryPlane", "mapped", "mappedField"),
-    *("mappedValue", "mappedInternalValue"),
+    *("mappedValue", "mappedInternalValue", "internal"),
 )
 _COUPLED = re.compile(r"cyclic|processor|nonConformal|nonuniformTransformCyclic|overset")
 _ATMOSPHERIC_OMEGA = 2006  # the first release that has it

@@ -1,6 +1,7 @@
 """The cases that their own solver can run with the closure: steady RANS of a single fluid."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ from eddyband.foam.reading.release import release_of
 from eddyband.foam.reading.solution import Solution
 from eddyband.foam.reading.source import Source
 
+_SOURCE_YOURS = "Source the OpenFOAM that you run it with."
 _ONLY = "Only a steady RANS case of one fluid in one region can be treated."
 
 
@@ -97,10 +99,29 @@ def _counts_iterations(case: Path) -> bool:
     return is_steady and number(controls, "deltaT", case, 1) >= 1
 
 
+def _mismatch(case: Path) -> str:
+    """The Foundation's OpenFOAM tries any case, since banners are often copied from elsewhere."""
+    stated = release_of(case)
+    if not installed_line().is_foundation or stated.foundation or not stated.number:
+        return ""
+    return f"{find_openfoam()} is in use, but the case is for {stated}: {stated.evidence}."
+
+
+@contextmanager
+def naming_a_mismatch(case: Path) -> Iterator[None]:
+    """Add to an error that the case is of the other line, if it seems so."""
+    try:
+        yield
+    except EddybandError as error:
+        if not (case / "system").is_dir() or not can_run(case) or not (mismatch := _mismatch(case)):
+            raise
+        raise type(error)(f"{error}\n{mismatch} {_SOURCE_YOURS}") from None
+
+
 def _cure(case: Path, is_other_lines: bool) -> str:
     if solver_of(case) == installed_line().runner:
         return " Name its module there, as in `solver incompressibleFluid;`."
-    return " Source the OpenFOAM that you run it with." if is_other_lines else ""
+    return f" {_SOURCE_YOURS}" if is_other_lines else ""
 
 
 def _problems(source: Source) -> Iterator[str]:
@@ -115,11 +136,8 @@ def _problems(source: Source) -> Iterator[str]:
             f"and this is one of {stated} for {solver_of(case)}."
             + _cure(case, stated.foundation != line.is_foundation)
         )
-    if line.is_foundation and not stated.foundation and stated.number:
-        source.note(
-            f"The case is for {stated}: {stated.evidence}. {find_openfoam()} runs it, and may "
-            "read some entries differently."
-        )
+    if mismatch := _mismatch(case):
+        source.note(mismatch)
     solution = files.required(case, "system/fvSolution")
     iteration = iteration_settings(source.read(solution))
     if switch(iteration, "frozenFlow", False) or not switch(iteration, "flow", True):
