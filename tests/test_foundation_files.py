@@ -168,6 +168,7 @@ def test_a_refusal_names_its_cause(case, layout, name, body, cause):
 
 def test_a_case_of_the_other_line_is_tried_and_named_as_such(layout, tmp_path):
     banner(small_step(case := tmp_path / "case") / "0/omega", "www.openfoam.com", "v2406")
+    (case / "log").unlink()
     layout()
     (notice,) = own_summary(case, False)["notices"]
     assert "OpenFOAM 13 is in use, but the case is for OpenFOAM v2406" in notice

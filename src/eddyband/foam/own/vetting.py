@@ -23,7 +23,7 @@ from eddyband.foam.reading.layout import (
     turbulence_file,
 )
 from eddyband.foam.reading.lenient import LenientReader
-from eddyband.foam.reading.release import release_of
+from eddyband.foam.reading.release import UNSTATED, release_of
 from eddyband.foam.reading.solution import Solution
 from eddyband.foam.reading.source import Source
 
@@ -102,7 +102,7 @@ def _counts_iterations(case: Path) -> bool:
 def _mismatch(case: Path) -> str:
     """The Foundation's OpenFOAM tries any case, since banners are often copied from elsewhere."""
     stated = release_of(case)
-    if not installed_line().is_foundation or stated.foundation or not stated.number:
+    if not installed_line().is_foundation or stated.foundation or stated == UNSTATED:
         return ""
     return f"{find_openfoam()} is in use, but the case is for {stated}: {stated.evidence}."
 

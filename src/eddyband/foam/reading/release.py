@@ -38,6 +38,9 @@ class Release:
         return f"OpenFOAM v{self.number}" if self.number else "openfoam.com's OpenFOAM"
 
 
+UNSTATED = Release(False, None, "nothing in it rules that out")
+
+
 def installed() -> int:
     """The release that an imported copy is written for."""
     return int(require_com("Importing a case, for `--solver newton` or `simple`,").version)
@@ -63,7 +66,7 @@ def release_of(case: Path) -> Release:
     if own and not all(files.existing(case, name) for name in shared):
         by_files = Release(True, None, f"it has {own[0]}")
         return next((release for release in stated if release.foundation), by_files)
-    return stated[0] if stated else Release(False, None, "nothing in it rules that out")
+    return stated[0] if stated else UNSTATED
 
 
 def _foundation_in_control(case: Path) -> str:
