@@ -234,14 +234,14 @@ def test_two_ranks_give_what_one_gives(make, foam, tmp_path):
             assert rms(getattr(two.state, name) - serial) < 2e-3 * rms(serial), name
 
 
-@pytest.mark.parametrize("whole_mesh", [True, False])
-def test_a_solution_in_processor_folders_is_taken(whole_mesh, step, tmp_path):
+@pytest.mark.parametrize("form", ["uncollated", "collated", "without the whole mesh"])
+def test_a_decomposed_solution_is_taken(form, step, tmp_path):
     case = run(cases.step(tmp_path / "case"), 3000, "foamRun")
     split = "numberOfSubdomains 2; method simple; simpleCoeffs { n (2 1 1); }"
     add(case / "system/decomposeParDict", split)
-    tool(case, "decomposePar", "-latestTime")
+    tool(case, "decomposePar", "-latestTime", *["-fileHandler", form] * (form == "collated"))
     shutil.rmtree(latest_time(case))
-    if not whole_mesh:
+    if form == "without the whole mesh":
         shutil.rmtree(case / "constant/polyMesh")
         for path in case.glob("processor*/constant/polyMesh/*ProcAddressing"):
             path.unlink()

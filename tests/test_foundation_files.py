@@ -177,6 +177,18 @@ def test_a_case_of_the_other_line_is_tried_and_named_as_such(layout, tmp_path):
         own_summary(case, False)
 
 
+@pytest.mark.parametrize("name", ["constant/physicalProperties", "0/k"])
+@pytest.mark.parametrize(
+    "header", ["class volScalarFeld;", f"/*{' ' * 5000}*/"], ids=["typo", "none"]
+)
+def test_a_file_is_vetted_whatever_class_it_claims(case, layout, name, header):
+    layout()
+    edit(case / name, r"class +\w+;", header)
+    add(case / name, 'libs ("libmine.so");')
+    with pytest.raises(EddybandError, match="loads the library libmine"):
+        own_summary(case, False)
+
+
 def test_a_case_cannot_turn_code_back_on(case, layout):
     layout()
     add(case / "system/controlDict", "InfoSwitches { allowSystemOperations 1; }")

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hill_case import add, edit, snapshot
+from hill_case import add, edit, snapshot, tool
 from live_cases import small_step
 from own_cases import porous_step, with_functions
 
@@ -80,6 +80,16 @@ def run_copy(case, folder, allow_code=False, smuggled=""):
 def test_code_and_libraries_need_consent(case, file, change, named):
     add(case / file, change)
     with pytest.raises(EddybandError, match=f"(?s)^{case / file}.*{named}.*--allow-code"):
+        own_summary(case, allow_code=False)
+
+
+def test_collated_fields_are_vetted_too(case):
+    add(case / "0/U", f"boundaryField {{ {CODED.replace('codedFixedValue', 'unheardOf')} }}")
+    split = "numberOfSubdomains 2; method simple; simpleCoeffs { n (2 1 1); }"
+    add(case / "system/decomposeParDict", split)
+    tool(case, "decomposePar", "-fileHandler", "collated")
+    shutil.rmtree(case / "0")
+    with pytest.raises(EddybandError, match=r"processors2/0/U: .*runs code"):
         own_summary(case, allow_code=False)
 
 

@@ -29,11 +29,12 @@ from eddyband.foam.writer import write_dictionary
 
 _NUMERICS = re.compile(r"controlDict|functions|f[av](Schemes|Solution|Options|Models|Constraints)")
 _WITH_ENTRIES = re.compile(r"\bclass\s+(dictionary|(vol|surface|uniformDimensioned)\w+Field)\b")
+_LIST = re.compile(r"\bclass\s+\w+List\b")
 #: Meshers and converters read these, and no solver does.
 _FOR_OTHER_TOOLS = re.compile(
     r"\w+Dict\b.*|.*\.(m4|foam|bak)|.*~|point(Displacement|Motion\w+)|\..*"
 )
-_READ_BY_NAME = re.compile(r"\w+(Properties|Transport|Zones)|fv[A-Z]\w+|[a-z]+Ref|g|zonesGenerator")
+_READ_BY_NAME = re.compile(r"\w+(Properties|Transport|Zones)|fv[A-Z][a-z]+|[a-z]+Ref|g|zonesGenerator")
 _TABLES = "constant/eddybandTables"
 _CONTROLS_KEPT = ("deltaT", "libs", "cacheTemporaryObjects")
 
@@ -99,7 +100,9 @@ def copy_case(source: Source, target: Path, log: Path, with_functions: bool = Tr
         rewrite(found[place], entries, target / place)
         vetted.add(place)
     for place in found.keys() - vetted:
-        if place.parts[0] != "system" and not _has_entries(place, found[place]):
+        if _is_collated(place) or not (
+            place.parts[0] == "system" or _has_entries(place, found[place])
+        ):
             (target / place).parent.mkdir(parents=True, exist_ok=True)
             (target / place).write_bytes(files.contents(found[place]))
     functions = section(Source(target).read(target / CONTROLS), "functions").values()
@@ -111,11 +114,19 @@ def copy_case(source: Source, target: Path, log: Path, with_functions: bool = Tr
         _reconstruct(target, log)
 
 
+def _is_collated(place: Path) -> bool:
+    return place.parts[0].startswith("processors")
+
+
 def _has_entries(place: Path, path: Path) -> bool:
-    head = files.head(path)
-    is_listed = "polyMesh" in place.parts or "boundaryData" in place.parts
-    is_collated = "decomposedBlockData" in head
-    return not is_listed and not is_collated and bool(_WITH_ENTRIES.search(head))
+    """The Foundation's OpenFOAM only warns of a wrong class, so that alone cannot decide."""
+    if {"polyMesh", "boundaryData", "lagrangian"} & {*place.parts}:
+        return False
+    if _WITH_ENTRIES.search(files.head(path)):
+        return True
+    if "constant" in place.parts:
+        return bool(_READ_BY_NAME.fullmatch(place.name))
+    return b"FoamFile" in files.contents(path)
 
 
 def _vetted(
@@ -143,11 +154,17 @@ def _vetted(
             continue
         elif f"constant/{place.name}" in files.TURBULENCE:
             yield place, guard.vetted(_without_the_closure(source.read(path)))
+        elif _is_collated(place) and _has_entries(place, path):  # which is copied as it is
+            for rank in files.processors(source.folder):
+                if files.on_disk(block := rank.joinpath(*place.parts[1:-1], path.name)) == path:
+                    guard.vetted(source.read(block))
         elif place.parts[0] == "system" or _has_entries(place, path):
             try:
                 yield place, guard.vetted(source.read(path))
             except EddybandError as error:
-                if place.parts[0] != "constant" or _READ_BY_NAME.fullmatch(place.name):
+                is_a_list = _LIST.search(files.head(path))
+                is_spare = "constant" in place.parts or (is_a_list and place.parts[0] != "system")
+                if not is_spare or _READ_BY_NAME.fullmatch(place.name):
                     raise
                 source.note(f"{place} is left out, as no solver reads it by that name: {error}")
 
@@ -188,7 +205,7 @@ def _reconstruct(case: Path, log: Path) -> None:
     cells, parts = stated_cells(case), [each for each in case.glob("processor*") if each.is_dir()]
     whole = files.existing(case, "constant/polyMesh/owner") and keeps_cell_order(times)
     settings = case / "system/decomposeParDict"  # by which the Foundation's tools count the ranks
-    write_dictionary(settings, {"numberOfSubdomains": len(parts), "method": "manual"})
+    write_dictionary(settings, {"numberOfSubdomains": len(times), "method": "manual"})
     if not whole or cells != read_mesh(case / "0").cells:
         remove(case / "constant/polyMesh")
         run_guarded(installed_line().mesh_joiner, "-constant", case=case, log=log)
