@@ -28,9 +28,9 @@ def rms(values: Floats) -> float:
 
 def predicted(case: Path, name: str, ranks: int = 1) -> eddyband.Ensemble:
     out = case.with_name(f"{case.name}-{name}")
-    command = [Path(sys.executable).with_name("eddyband"), "predict", case, "--out", out]
+    command = [str(Path(sys.executable).with_name("eddyband")), "predict", str(case)]
     options = ["--solver", "own", "--figures", "main", "--cores", "2", "--ranks", str(ranks)]
-    subprocess.run([*command, *options], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*command, "--out", str(out), *options], check=True, stdout=subprocess.DEVNULL)
     return eddyband.open_ensemble(out)
 
 

@@ -60,6 +60,29 @@ def test_the_goal_decides_the_best_and_equals_share_their_odds():
         list(Comparison(cases, LIKENESS, Goal.of("Cl", None)).rows)
 
 
+def with_monitors(name, levels):
+    made = case(name, GAINS)
+    for index, level in enumerate(levels.values()):
+        made.statistics.in_members[f"monitor@{index}"] = level + GAINS
+        made.statistics.quantities[f"monitor@{index}"] = made.statistics.quantities["dp@all"]
+    return Solved(name, made.survey, SimpleNamespace(monitors=tuple(levels)), made.statistics)
+
+
+def test_monitors_are_compared_by_their_names_and_may_be_the_goal(monkeypatch):
+    monkeypatch.setattr(Solved, "signature", np.zeros(1))
+    inlet, drag, lift = ("p_in", "areaAverage(p)"), ("coeffs", "Cd"), ("coeffs", "Cl")
+    first = with_monitors("A", {drag: 1, lift: 5, inlet: 100})
+    second = with_monitors("B", {("a_new", "k"): 9, inlet: 90, lift: 5, drag: 2})
+    comparison = Comparison([first, second], LIKENESS, Goal.of("monitor@p_in", None))
+    assert comparison.wanted == "monitor@p_in:areaAverage(p)"
+    changes = {row["quantity"]: row["mean"] for row in comparison.rows if row["case"] == "B"}
+    expected = {"dp@all": 0, "monitor@coeffs:Cd": 1, "monitor@coeffs:Cl": 0, comparison.wanted: -10}
+    assert changes == pytest.approx(expected)
+    assert "Not every design has monitor@a_new:k" in next(comparison.notices)
+    assert Goal.of("monitor@coeffs:Cd", None).among(comparison.names) == "monitor@coeffs:Cd"
+    assert Goal.of("monitor@coeffs", None).among(comparison.names) is None
+
+
 def test_positions_are_in_the_first_designs_length_and_a_notice_says_so():
     at = {"quantity": "reattachment"}
     cases = [case("A", 12 + GAINS, **at, length=2), case("B", 13 + GAINS, **at, length=3)]

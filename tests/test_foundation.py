@@ -13,6 +13,7 @@ import pytest
 from hill_case import add, edit, snapshot, tool
 from live_cases import applied, latest, run, small_step
 from own_cases import MODEL, SPIN, own, rotor, with_tracer
+from shapes import round_far_field
 from solved import rms
 
 import eddyband
@@ -101,7 +102,7 @@ def test_the_correction_and_sigma_are_those_of_the_other_line(step, tmp_path, mo
     corrections = ours.mean.U - step.baseline.state.U, theirs.mean.U - other.baseline.state.U
     assert rms(corrections[0] - corrections[1]) < 0.1 * rms(theirs.std.U)
     assert rms(ours.std.U - theirs.std.U) < 0.1 * rms(theirs.std.U)
-    with pytest.raises(eddyband.EddybandError, match=r"from an OpenFOAM of openfoam\.org"):
+    with pytest.raises(eddyband.EddybandError, match=r"are from openfoam\.org"):
         step.centre()
 
 
@@ -202,6 +203,36 @@ def test_predict_converts_gives_monitors_a_band_and_exports(foam, tmp_path):
     tool(tmp_path / "member", "foamRun")
     spread = rms(ensemble.statistics.std.U)
     assert rms(latest(tmp_path / "member", "U") - ensemble.member(7).state.U) < 0.15 * spread
+
+
+def test_compare_takes_a_monitor_for_its_goal(foam, tmp_path):
+    feed = "patchAverage(name=feed, patch=inlet, p)"
+    cases.with_monitors(cases.step(tmp_path / "thin"), foam.version, feed)
+    thick = cases.with_monitors(cases.step(tmp_path / "thick"), foam.version, "cellMax(k)", feed)
+    edit(thick / "constant/physicalProperties", "2e-5", "4e-5")
+    printed = solve(tmp_path, "compare", "thin", "thick", "--minimise=monitor@feed", "--out=out")
+    assert "thin is better" in printed
+    rows = pd.read_csv(tmp_path / "out/tables/comparison.csv").query("case == 'thick'")
+    changes = rows.set_index("quantity")["baseline"]
+    tables = (
+        pd.read_csv(tmp_path / f"out/{name}/tables/monitors.csv") for name in ("thin", "thick")
+    )
+    old, new = (table.set_index("name").loc["feed", "baseline"] for table in tables)
+    assert changes["monitor@feed:areaAverage(p)"] == pytest.approx(new - old, rel=1e-3)
+
+
+def test_a_polar_has_the_lift_and_drag_of_the_cases_own_monitor(foam, tmp_path):
+    round_far_field(wing := tmp_path / "wing", height=0.15, incidence=0)
+    edit(cases.in_its_files(wing) / "constant/physicalProperties", "2e-5", "1e-6")
+    axes = "CofR=(0 0 0), liftDir=(0 1 0), dragDir=(1 0 0), pitchAxis=(0 0 1)"
+    call = f"forceCoeffsIncompressible(name=c, patches=(wall), magUInf=1, lRef=1, Aref=0.1, {axes})"
+    cases.with_monitors(wing, foam.version, call)
+    solve(tmp_path, "polar", "wing", "--angles", "0", "4", "--out=out")
+    polar = pd.read_csv(tmp_path / "out/tables/polar.csv").set_index(["quantity", "angle"])
+    monitors = pd.read_csv(tmp_path / "out/4/tables/monitors.csv").set_index("column")
+    assert polar.loc[("Cl", 4), "baseline"] == pytest.approx(2 * np.pi * np.radians(4), rel=0.3)
+    for name in ("Cl", "Cd"):
+        assert monitors.loc[name, "mean"] == pytest.approx(polar.loc[(name, 4), "mean"], rel=0.01)
 
 
 def test_what_needs_the_other_line_says_how_to_get_it(tmp_path):

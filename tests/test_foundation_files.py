@@ -148,6 +148,7 @@ def test_the_file_of_functions_counts_and_not_those_of_controldict(case, layout)
     [
         ("system/functions", "it { type systemCall; }", "functions: .*systemCall.*allow-code"),
         ("system/functions", "#includeFunc typo(p)", "typo is neither in the case nor in"),
+        ("system/functions", "#includeFunc mean(p)", "functions, line 2: mean needs .* patch="),
         ("constant/fvModels", "it { type coded; }", "fvModels: .*runs code"),
         ("system/fvConstraints", 'it { libs ("libmine.so"); }', "loads the library libmine"),
         ("0/k", 'boundaryField { inlet { libs ("libmine.so"); } }', "loads the library libmine"),
@@ -282,13 +283,14 @@ def test_the_prandtl_number_is_that_of_the_heats_own_model(
     assert number(ras, "Prt", scaled) == pytest.approx(prandtl * np.exp(0.2))
 
 
-def test_a_copy_is_run_by_its_own_line_alone(case, layout, monkeypatch):
+def test_a_copy_is_run_by_its_own_version_alone(case, layout, monkeypatch):
     layout()
     setup = Setup.read(copied(case))
-    setup.require_its_line()
-    monkeypatch.undo()
-    with pytest.raises(EddybandError, match=r"from an OpenFOAM of openfoam\.org"):
-        setup.require_its_line()
+    setup.require_its_openfoam()
+    for change, other in ((lambda: layout("12", "older"), "12"), (monkeypatch.undo, "v")):
+        change()
+        with pytest.raises(EddybandError, match=f"org's OpenFOAM 13, but OpenFOAM {other}"):
+            setup.require_its_openfoam()
 
 
 def test_apply_takes_each_regions_file_and_no_solver_with_phases(case, layout):

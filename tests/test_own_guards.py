@@ -145,7 +145,7 @@ def test_nothing_is_written_through_links_or_by_writers(case):
         ("constant/turbulenceProperties", "kOmegaSST", "kOmegaSTT", "'kOmegaSTT' is unknown"),
         ("constant/transportProperties", "transportModel", "phases (a b); x", "several phases"),
         ("constant/regionProperties", "", "regions (fluid (air));", "several regions"),
-        ("system/controlDict", "simpleFoam", "myFoam", "this is one of .* for myFoam"),
+        ("system/controlDict", "simpleFoam", "myFoam", "this is a case of .* for 'myFoam'"),
     ],
 )
 def test_a_case_of_another_kind_is_refused_with_the_reason(case, file, old, new, why):

@@ -19,6 +19,8 @@ from eddyband.geometry.survey import Survey
 from eddyband.mesh import Mesh
 from eddyband.solve.member import Member
 
+Names = tuple[tuple[str, ...], ...]  #: as `Baseline.monitors`
+
 
 @lru_cache(maxsize=1)
 def budget_of(flow: FlowResults, ensemble: EnsembleResults) -> Budget:
@@ -28,17 +30,28 @@ def budget_of(flow: FlowResults, ensemble: EnsembleResults) -> Budget:
     own = OnAMesh(flow.survey, _state(files["centre"]))
     return Budget(
         ensemble.statistics,
-        [own, *(_on_a_grid(flow.survey, grid) for grid in ensemble.plan.grids)],
+        [own, *(_on_a_grid(flow, grid) for grid in ensemble.plan.grids)],
         [Varied.load(files[name]) for name in INPUTS if name in files],
         formal_order=1 if flow.inspection.smears_velocity else 2,
     )
 
 
-def _on_a_grid(own: Survey, grid: GridPlan) -> OnAMesh:
-    """It has the case's axes and scales, so that only the solution differs."""
-    mesh = replace(Mesh.load(grid.mesh), frame=own.mesh.frame)
-    survey = Survey(mesh, Baseline.load(grid.baseline).state, pinned(own))
-    return OnAMesh(survey, _state(grid.centre))
+def _on_a_grid(flow: FlowResults, grid: GridPlan) -> OnAMesh:
+    """It has the case's axes, scales and order of monitors, so that only the solution differs."""
+    mesh = replace(Mesh.load(grid.mesh), frame=flow.survey.mesh.frame)
+    baseline = Baseline.load(grid.baseline)
+    states = (baseline.state, _state(grid.centre))
+    sst, centre = (
+        with_monitors(each, baseline.monitors, flow.baseline.monitors) for each in states
+    )
+    return OnAMesh(Survey(mesh, sst, pinned(flow.survey)), centre)
+
+
+def with_monitors(state: FlowState, own: Names, wanted: Names) -> FlowState:
+    """NaN for one that it lacks."""
+    values = {} if state.monitors is None else dict(zip(own, state.monitors, strict=True))
+    monitors = np.array([values.get(name, np.nan) for name in wanted])
+    return replace(state, monitors=monitors if wanted else None)
 
 
 def _state(path: str) -> FlowState:

@@ -12,7 +12,7 @@ from eddyband.ensemble.separations import POINTS
 from eddyband.geometry.bubble import Bubble, main_bubble
 from eddyband.geometry.names import MONITOR, name_of, parts_of
 from eddyband.geometry.quantities import Gauges
-from eddyband.geometry.samples import PEAK_SHEAR, PROBED, is_sampled, sigmas_at
+from eddyband.geometry.samples import PEAK_SHEAR, PROBED, is_sampled, sigmas_of_values
 from eddyband.observe.measured_bubble import hf_bubble
 
 
@@ -89,7 +89,7 @@ def line_rows(flow: FlowResults, ensemble: EnsembleResults) -> Iterator[Row]:
     for number, line in enumerate(gauges.samples.lines, start=1):
         sigmas = {q: np.abs(line.points(of)) for q, of in gauges.fields(statistics.std).items()}
         if band and band.misfit:  # which the spread of all else holds already
-            of_p = sigmas_at(survey, band.misfit, line.points, line.positions)["p"]
+            of_p = sigmas_of_values(survey, band.misfit, line.points, line.positions)["p"]
             sigmas["p"] = np.hypot(sigmas["p"], of_p)
         elif ensemble.magnification:
             sigmas = {q: ensemble.magnification * of for q, of in sigmas.items()}

@@ -26,6 +26,7 @@ from eddyband.report.decision import Decision
 from eddyband.text import abridged
 
 _LABEL, _WIDTH, _MOST_MONITORS = 14, 100, 8
+_ROUND_OFF = 1e-12
 _WHERE = {"full": "cells", "points": "points", "wall": "points on walls"}
 _HARM = 1.02  # of SST's error: less than this is no news
 _KINDS = {
@@ -168,13 +169,24 @@ def _budget_table(budget: Sequence[Mapping[str, str]]) -> Iterator[str]:
 
 def _monitor_table(study: Path, out: Path) -> Iterator[str]:
     monitors, rows = _rows(study, "monitors"), [["Your monitors", "SST", "Corrected", "One sigma"]]
-    for row in monitors[:_MOST_MONITORS]:
+    for row in first_monitors(monitors):
         numbers = {key: float(row[key]) for key in ("baseline", "mean", "sigma")}
         baseline, mean, sigma = (format(each, number_form(numbers)) for each in numbers.values())
         rows.append([f"{row['name']}: {row['column']}", baseline, mean, f"+- {sigma}"])
     if monitors:
         rest = f"\n{out / 'tables/monitors.csv'} has all {len(monitors)}."
-        yield _aligned(rows) + rest * (len(monitors) > _MOST_MONITORS)
+        yield _aligned(rows) + rest * (len(monitors) >= len(rows))
+
+
+def first_monitors(rows: list[dict[str, str]]) -> list[dict[str, str]]:
+    """The function objects take turns. A column that is round-off beside its others is left out."""
+    sizes = [abs(float(row["mean"])) for row in rows]
+    turns: dict[int, int] = {}
+    for name in dict.fromkeys(row["name"] for row in rows):
+        own = [index for index, row in enumerate(rows) if row["name"] == name]
+        least = _ROUND_OFF * max(sizes[index] for index in own)
+        turns |= {index: turn for turn, index in enumerate(i for i in own if sizes[i] >= least)}
+    return [rows[index] for index in sorted(sorted(turns, key=turns.__getitem__)[:_MOST_MONITORS])]
 
 
 def _score_table(out: Path) -> Iterator[str]:

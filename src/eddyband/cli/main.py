@@ -18,6 +18,11 @@ from eddyband.model.shipped import DEFAULT_MODEL, SHIPPED
 _INTERRUPTED = 128 + signal.SIGINT  # as shells report it
 _NEGATIVE = re.compile(r"^-(\d+\.?\d*[eE][-+]?\d+$|[,;<(uvwcC]|\d+\*)")
 
+_WITHOUT_THE_DEMO = (
+    " The demo needs openfoam.com's OpenFOAM: with the Foundation's, uncomment the config's "
+    "entries for your own flow, and name that study."
+)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
@@ -197,11 +202,14 @@ def _run(command: str, **options: Any) -> int:
         export(options["ensemble"], options["out"], options["member"])
     elif command == "init":
         from eddyband.cli.init import init
+        from eddyband.foam.install import installed_line
 
         init(options["folder"])
         print(
             f"Made {options['folder']}. There, `snakemake --cores all` runs the demo, "
             "and config/config.yaml takes your own flows."
+            + _WITHOUT_THE_DEMO
+            * installed_line().is_foundation
         )
     else:
         from eddyband.cli.doctor import doctor

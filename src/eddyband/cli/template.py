@@ -9,6 +9,10 @@ import numpy as np
 
 from eddyband.atomic import whole
 from eddyband.errors import EddybandError
+from eddyband.foam.install import installed_line
+from eddyband.foam.own.vetting import can_run
+from eddyband.foam.reading.layout import solver_of
+from eddyband.foam.writer import amend
 from eddyband.sources.benchmark import data_folder
 from eddyband.sources.download import download
 from eddyband.sources.templates import Replica, template
@@ -29,6 +33,8 @@ def write_template(name: str, out: Path) -> None:
             for data_set in needed:
                 download(data_set, data, os.environ.get("EDDYBAND_DATA_URL"))
         template(name, data).write(case)
+        if (line := installed_line()).runner and can_run(case):
+            amend(case / "system/controlDict", {line.solver_keys[0]: solver_of(case)})
         zones = measured_zones(DataSet(name, data)) if name in needed else {}
         for title, columns in zones.items():
             (case / MEASURED).mkdir(exist_ok=True)

@@ -12,7 +12,7 @@ _WORDS |= {"shear": "shear_max"}
 _QUANTITIES = (
     *("dp", "Cpr", "Cd", "Cl", "Cm", "Cf", "Fx", "Fy", "Fz", "Faxial", "Fstream", "split"),
     *("secondary", "separation", "reattachment", "Ux", "Uy", "Uz", "p", "k", "T"),
-    *("Nu", "Q", "q", "Twall", "Tout", "torque", "power", "shear"),
+    *("Nu", "Q", "q", "Twall", "Tout", "torque", "power", "shear", "monitor"),
 )
 
 
@@ -35,7 +35,8 @@ class Goal:
         places = {_parts(name)[1]: name for name in names if _parts(name)[0] == quantity}
         if "@" not in self.quantity and len(places) == 1:
             return next(iter(places.values()))
-        return places.get(place)
+        columns = [name for each, name in places.items() if each.startswith(f"{place}:")]
+        return places.get(place, columns[0] if len(columns) == 1 else None)  # of a monitor
 
 
 def checked_goal(text: str) -> str:

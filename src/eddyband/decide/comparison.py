@@ -15,6 +15,7 @@ from eddyband.ensemble.band_terms import POINTS
 from eddyband.ensemble.likeness import misfit_of_a_difference
 from eddyband.ensemble.live.statistics import tails
 from eddyband.errors import EddybandError
+from eddyband.geometry.names import parts_of
 from eddyband.text import abridged
 
 _DRAWS = 200  # of the misfit, for each member
@@ -62,7 +63,7 @@ class Comparison:
         lacking = [case.name for case in self.cases if not self.goal.among(case.quantities)]
         raise EddybandError(
             f"The goal {self.goal.quantity} is no quantity of {abridged(lacking)}. All designs "
-            f"have {', '.join(name for name in self.names if '_' not in name)}."
+            f"have {', '.join(name for name in self.names if not _is_a_part(name))}."
         )
 
     def difference(self, case: int, against: int, name: str) -> Difference | None:
@@ -111,7 +112,7 @@ class Comparison:
         for other in others:
             yield from _unlike_scales(first, other)
         all_names = dict.fromkeys(name for case in self.cases for name in case.quantities)
-        if lone := [name for name in all_names if name not in self.names and "_" not in name]:
+        if lone := [name for name in all_names if name not in self.names and not _is_a_part(name)]:
             yield f"Not every design has {abridged(lone)}, so that is not compared."
         for case in self.cases:
             ends = [case.quantities[name].members for name in POINTS if name in self.names]
@@ -125,6 +126,11 @@ class Comparison:
     @cached_property
     def _correlations(self) -> Floats:
         return misfit_correlations(self.cases, self.likeness)
+
+
+def _is_a_part(name: str) -> bool:
+    """Such as `Cd_viscous`."""
+    return "_" in parts_of(name)[0]
 
 
 def _odds_below_zero(changes: Floats, sigma: float, blur: float) -> float:

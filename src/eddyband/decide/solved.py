@@ -13,6 +13,7 @@ from eddyband.ensemble.likeness import correlation, distance, signature
 from eddyband.ensemble.live.amplitudes import input_amplitudes
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline
+from eddyband.geometry.names import MONITOR, name_of, parts_of
 from eddyband.geometry.survey import Survey
 
 
@@ -46,8 +47,15 @@ class Solved:
             if estimate.mean is not None:
                 errors = estimate.misfit / scale, estimate.error / scale
                 members = members + self._input_changes(name, len(members))
-                found[name] = Quantity(baseline / scale, members / scale, *errors)
+                found[self._shared(name)] = Quantity(baseline / scale, members / scale, *errors)
         return found
+
+    def _shared(self, name: str) -> str:
+        """Cases number their monitors as they come, so those go by their own names."""
+        quantity, place = parts_of(name)
+        if quantity != MONITOR:
+            return name
+        return name_of(MONITOR, ":".join(self.baseline.monitors[int(place)]))
 
     def _input_changes(self, name: str, members: int) -> Floats:
         """(members,) what the uncertain inputs add to a quantity."""

@@ -19,9 +19,14 @@ from eddyband.ensemble.band_terms import POINTS, Terms, field_terms, offset, she
 from eddyband.ensemble.statistics import Statistics
 from eddyband.fields import Baseline, FlowState, Mask
 from eddyband.geometry.names import name_of, parts_of
-from eddyband.geometry.points import varying
 from eddyband.geometry.quantities import Gauges
-from eddyband.geometry.samples import PEAK_SHEAR, is_sampled, sigmas_at
+from eddyband.geometry.samples import (
+    PEAK_SHEAR,
+    is_sampled,
+    sigma_between,
+    sigmas_at,
+    sigmas_of_values,
+)
 from eddyband.geometry.survey import Survey
 from eddyband.observe.observations import spread_over
 
@@ -169,21 +174,20 @@ def _about_its_datum(survey: Survey, state: FlowState) -> FlowState:
 
 
 def _at_samples(survey: Survey, sigmas: Mapping[str, Any]) -> dict[str, float]:
-    """Two probes share their misfit as far as they lie within H of each other."""
     gauges = Gauges(survey)
     found: dict[str, float] = {}
     if survey.given.probes:
         places = np.array(survey.given.probes)
-        for quantity, of in sigmas_at(survey, sigmas, gauges.samples.probes, places).items():
+        at = survey, sigmas, gauges.samples.probes, places
+        for quantity, of in sigmas_of_values(*at).items():
             found |= {name_of(quantity, f"probe{n}"): float(x) for n, x in enumerate(of, start=1)}
+        for quantity, of in sigmas_at(*at).items():
             for place, i, j in gauges.samples.pairs:
-                apart = np.linalg.norm(varying(survey.mesh, places[[i]] - places[[j]]))
-                shared = np.exp(-((apart / survey.estimated_length) ** 2) / 2)
-                variance = (of[i] - of[j]) ** 2 + 2 * (1 - shared) * of[i] * of[j]
-                found[name_of(quantity, place)] = float(np.sqrt(variance))
+                between = sigma_between(survey, of[[i]], of[[j]], places[[i]] - places[[j]])
+                found[name_of(quantity, place)] = float(between[0])
     for line in gauges.samples.lines:
         fields = gauges.fields(survey.state)
-        for quantity, of in sigmas_at(survey, sigmas, line.points, line.positions).items():
+        for quantity, of in sigmas_of_values(survey, sigmas, line.points, line.positions).items():
             along = line.points(fields[quantity])
             ends = {"": of.mean(), "_max": of[along.argmax()], "_min": of[along.argmin()]}
             found |= {name_of(quantity + end, line.name): float(x) for end, x in ends.items()}

@@ -89,7 +89,7 @@ def require_com(what: str) -> OpenFoam:
             f"{what} needs an OpenFOAM from openfoam.com, and {foam.root} is the Foundation's. "
             "Install one beside it, by `sudo apt-get install openfoam` or from conda-forge. Then "
             f"use a shell in which neither the Foundation's is sourced (`wmUnset`) nor does "
-            f"{SETUP_VARIABLE} name it. The Foundation's runs the model `live` by `--solver own`."
+            f"{SETUP_VARIABLE} name it. The Foundation's runs any case with the model `live`."
         )
     return foam
 

@@ -13,8 +13,9 @@ from eddyband.arrays import Bools, Floats
 from eddyband.errors import EddybandError
 from eddyband.fields import FlowState
 from eddyband.foam.own.restart import latest_time, put_state
+from eddyband.foam.reading.entries import numbers, section
 from eddyband.foam.reading.polymesh import read_mesh
-from eddyband.foam.reading.source import Source
+from eddyband.foam.reading.source import Source, rewrite
 from eddyband.foam.reading.volfield import read_field
 from eddyband.mesh import Mesh
 
@@ -64,6 +65,19 @@ def turn_stream(target: Path, mesh: Mesh, angle: float, turned: Callable[[Floats
         conditions[patch] = replace(conditions[patch], values=values | new)
     replace(U, values=turned(U.values), conditions=conditions).write(path)
     path.with_name("phi").unlink(missing_ok=True)
+    _turn_force_axes(target, rotation)
+
+
+def _turn_force_axes(case: Path, rotation: Rotation) -> None:
+    """Of the forceCoeffs that the case's own solver runs."""
+    controls = Source(case).read(path := case / "system/controlDict")
+    functions = [each for each in section(controls, "functions").values() if isinstance(each, dict)]
+    axes = [(each, key) for each in functions for key in ("dragDir", "liftDir") if key in each]
+    for function, key in axes:
+        turned = rotation.apply(numbers(function, key, 3, path))
+        function[key] = ("(", *map(repr, turned.tolist()), ")")
+    if axes:
+        rewrite(path, controls, path)
 
 
 def mesh_at(mesh: Mesh, angle: float) -> Mesh:

@@ -109,14 +109,39 @@ def probed_fields(U: Floats, p: Floats, k: Floats, T: Floats | None) -> dict[str
 def sigmas_at(
     survey: Survey, sigmas: Mapping[str, Any], points: Points, positions: Floats
 ) -> dict[str, Floats]:
-    """A point has its cell's sigma, and for the pressure that of the nearest wall."""
+    """A point has its cell's sigma, and for the pressure that of the nearest wall's Cp."""
     none = np.zeros(survey.mesh.cells)
     fields = probed_fields(sigmas["U"], none, sigmas.get("k", none), sigmas.get("T"))
     found = {quantity: np.abs(points(field)) for quantity, field in fields.items()}
     if "Cp" in sigmas:
-        faces = cdist(positions, survey.mesh.walls.centres).argmin(axis=1)
-        found["p"] = sigmas["Cp"][faces] * survey.head * survey.density
+        found["p"] = _of_the_nearest_wall(survey, sigmas, positions)
     return found
+
+
+def sigmas_of_values(
+    survey: Survey, sigmas: Mapping[str, Any], points: Points, positions: Floats
+) -> dict[str, Floats]:
+    """Likewise, but in a duct p counts from the outlet, which sets its level, and Cp does not."""
+    found = sigmas_at(survey, sigmas, points, positions)
+    flux, openings = survey.state.opening_flux, survey.mesh.openings
+    if "Cp" in sigmas and openings and flux is not None and (flux > 0).any() and not survey.body:
+        outlet = openings.centres[flux > 0]
+        nearest = outlet[cdist(positions, outlet).argmin(axis=1)]
+        at_outlet = _of_the_nearest_wall(survey, sigmas, nearest)
+        found["p"] = sigma_between(survey, found["p"], at_outlet, positions - nearest)
+    return found
+
+
+def sigma_between(survey: Survey, first: Floats, second: Floats, apart: Floats) -> Floats:
+    """(n,) of differences. Places share their misfit as far as they lie within H."""
+    distances = np.linalg.norm(varying(survey.mesh, apart), axis=1)
+    shared = np.exp(-((distances / survey.estimated_length) ** 2) / 2)
+    return np.asarray(np.sqrt((first - second) ** 2 + 2 * (1 - shared) * first * second))
+
+
+def _of_the_nearest_wall(survey: Survey, sigmas: Mapping[str, Any], positions: Floats) -> Floats:
+    faces = cdist(positions, survey.mesh.walls.centres).argmin(axis=1)
+    return np.asarray(sigmas["Cp"][faces] * survey.head * survey.density)
 
 
 def _spelled(point: Floats) -> str:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from eddyband.errors import EddybandError, UntreatedError
 from eddyband.foam.importing.numerics import read_numerics
+from eddyband.foam.install import installed_line
 from eddyband.foam.reading.entries import Entries, has, lookup, section, text
 from eddyband.foam.reading.files import required
 from eddyband.foam.reading.release import installed
@@ -62,10 +63,11 @@ def check_steady(ddt: Entries, path: Path) -> None:
     stated = {text(ddt, f"ddt({name})", "default") for name in ("U", "k", "omega")}
     transient = {name.removeprefix("bounded ") for name in stated} - {"steadyState", "none", ""}
     if transient:
+        relaxes = " If simpleFoam or its kin does run it, with a deltaT of 1, give `--solver own`."
         raise EddybandError(
             f"{path}: the case is transient (ddtSchemes has {', '.join(sorted(transient))}). "
-            "Only a steady case can be treated: set it up with steadyState. If openfoam.com's "
-            "simpleFoam or its kin does run it, with a deltaT of 1, give `--solver own`."
+            "Only a steady case can be treated: set it up with steadyState."
+            + ("" if installed_line().runner else relaxes)
         )
 
 

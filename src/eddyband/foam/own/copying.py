@@ -13,7 +13,7 @@ from pathlib import Path
 from eddyband.atomic import remove
 from eddyband.errors import EddybandError
 from eddyband.foam.applying.vetting import CONTROLS, FOLDER, MODELS
-from eddyband.foam.install import installed_line
+from eddyband.foam.install import find_openfoam, installed_line
 from eddyband.foam.own.functions import TRANSPORT, kept_functions
 from eddyband.foam.own.guard import Guard
 from eddyband.foam.own.setup import Setup
@@ -34,7 +34,9 @@ _LIST = re.compile(r"\bclass\s+\w+List\b")
 _FOR_OTHER_TOOLS = re.compile(
     r"\w+Dict\b.*|.*\.(m4|foam|bak)|.*~|point(Displacement|Motion\w+)|\..*"
 )
-_READ_BY_NAME = re.compile(r"\w+(Properties|Transport|Zones)|fv[A-Z][a-z]+|[a-z]+Ref|g|zonesGenerator")
+_READ_BY_NAME = re.compile(
+    r"\w+(Properties|Transport|Zones)|fv[A-Z][a-z]+|[a-z]+Ref|g|zonesGenerator"
+)
 _TABLES = "constant/eddybandTables"
 _CONTROLS_KEPT = ("deltaT", "libs", "cacheTemporaryObjects")
 
@@ -109,7 +111,8 @@ def copy_case(source: Source, target: Path, log: Path, with_functions: bool = Tr
     carried = [each for each in functions if isinstance(each, dict)]
     scalars = [text(f, "field", default="s") for f in carried if text(f, "type") in TRANSPORT]
     application = application_of(source.folder)
-    Setup(str(source.folder), application, source.allow_code, tuple(scalars)).write(target)
+    setup = Setup(str(source.folder), application, source.allow_code, tuple(scalars))
+    replace(setup, version=find_openfoam().version).write(target)
     if files.processors(target):
         _reconstruct(target, log)
 

@@ -24,7 +24,7 @@ _ORIGIN = (
 def export_own_case(
     baseline_case: Path, target: Path, closure: Coefficients, ended_with: Correction, start: Restart
 ) -> None:
-    Setup.read(baseline_case).require_its_line()
+    Setup.read(baseline_case).require_its_openfoam()
     with whole(target) as case:
         shutil.copytree(baseline_case, case)
         (case / SETUP).unlink()

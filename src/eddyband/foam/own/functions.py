@@ -81,3 +81,10 @@ def without_field(functions: Entries, field: str) -> Entries:
         return entries | {"fields": tuple(w for w in words if w != field and not w.isdecimal())}
 
     return {name: without(entries) for name, entries in functions.items()}
+
+
+def series_among(functions: Entries) -> list[str]:
+    """The names of those that should each give a time series."""
+    return [
+        n for n, of in functions.items() if isinstance(of, dict) and text(of, "type") in _SERIES
+    ]

@@ -155,7 +155,7 @@ class Runner:
 def runner(case: Path, log: Path, ranks: Ranks = ONE_RANK) -> Iterator[Runner]:
     """Its scratch case lies beside the log, where every node can see it."""
     case, folder = case.resolve(), log.resolve().with_suffix(".run")
-    Setup.read(case).require_its_line()
+    Setup.read(case).require_its_openfoam()
     remove(folder)  # left by a try that was killed
     try:
         shutil.copytree(case / "system", folder / "system")

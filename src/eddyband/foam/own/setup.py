@@ -23,6 +23,7 @@ class Setup:
     scalars: tuple[str, ...] = ()  #: the fields that its function objects transport
     monitors: tuple[tuple[str, ...], ...] = ()  #: as `Baseline.monitors`
     density: float | None = None  #: as `FlowState.density`, once that is known
+    version: str = ""  #: of the OpenFOAM that it was written for
 
     @classmethod
     def read(cls, case: Path) -> Self:
@@ -30,13 +31,13 @@ class Setup:
         lists = {"scalars": tuple(keys["scalars"]), "monitors": tuple(map(tuple, keys["monitors"]))}
         return cls(**keys | lists)
 
-    def require_its_line(self) -> None:
-        """A copy is written for one line of OpenFOAM."""
-        line = FOUNDATION if self.application == FOUNDATION.runner else COM
-        if line.site != (foam := find_openfoam()).line.site:
+    def require_its_openfoam(self) -> None:
+        """A copy is written for one line. The Foundation's versions spell many entries anew."""
+        line, foam = FOUNDATION if self.application == FOUNDATION.runner else COM, find_openfoam()
+        if line.site != foam.line.site or (line.is_foundation and self.version != foam.version):
             raise EddybandError(
-                f"The results of {self.source} are from an OpenFOAM of {line.site}, and this is "
-                f"{foam} of {foam.line.site}. Source the other one, or solve the case again."
+                f"The results of {self.source} are from {line.site}'s OpenFOAM {self.version}, "
+                f"but {foam} is in use. Source the other one, or solve the case again."
             )
 
     def write(self, case: Path) -> None:

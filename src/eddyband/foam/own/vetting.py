@@ -132,8 +132,8 @@ def _problems(source: Source) -> Iterator[str]:
     if not can_run(case):
         solvers = ", ".join(dict.fromkeys(line.solvers.values()))
         yield (
-            f"{controls}: with {line.site}'s OpenFOAM, `--solver own` runs the cases of {solvers}, "
-            f"and this is one of {stated} for {solver_of(case)}."
+            f"{controls}: the route `own` takes {solvers} of {line.site}'s OpenFOAM, "
+            f"and this is a case of {stated} for '{solver_of(case)}'."
             + _cure(case, stated.foundation != line.is_foundation)
         )
     if mismatch := _mismatch(case):

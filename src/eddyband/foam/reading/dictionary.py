@@ -10,7 +10,7 @@ from pathlib import Path
 
 from eddyband.foam.install import find_openfoam
 from eddyband.foam.reading import conditionals, limits
-from eddyband.foam.reading.entries import Entries, Entry, merge, stored_key
+from eddyband.foam.reading.entries import Entries, Entry, merge, stored_key, text
 from eddyband.foam.reading.files import CONFIGURED, existing
 from eddyband.foam.reading.patterns import is_pattern, matches
 from eddyband.foam.reading.scanner import Scanner
@@ -26,6 +26,8 @@ _MODES = {
 }
 #: Entries whose strings OpenFOAM expands when it uses them, by when our copy has lost the macros.
 _EXPANDED_LATER = re.compile(r"\w+Expr|expression|variables|file|fileName|code\w*")
+_PLACEHOLDER = re.compile(r"(^| )<\w+>( |$)")
+_MAY_BE_EMPTY = ("fields", "objects")
 _NAMES = ("name", "funcName")
 _ARGUMENT = re.compile(r"(\w+)\s*=\s*((?:\([^)]*\)|[^,])+)")
 
@@ -208,7 +210,16 @@ class Reader(ValueReader):
             self.read(Scanner(self._file.path, stated.encode("latin-1")))
         finally:
             entries, self.given = self.scopes.pop(), around
-        self._put(key, {"type": (name,)} | entries, "merge")
+        self._put(key, {"type": (name,)} | self._filled(name, entries), "merge")
+
+    def _filled(self, template: str, entries: Entries) -> Entries:
+        """The Foundation's templates have a word such as <patchName> where an argument goes."""
+        lacking = [key for key in entries if _PLACEHOLDER.search(text(entries, key))]
+        if not self.line.is_foundation or not lacking:
+            return entries
+        if needed := [key for key in lacking if key not in _MAY_BE_EMPTY]:
+            raise self._file.error(f"{template} needs the argument {needed[0]}=... Add it.")
+        return entries | dict.fromkeys(lacking, ("(", ")"))
 
     def _template(self, directive: str, name: str) -> Path | None:
         if self.foundation != self.line.is_foundation or directive not in self.line.templates:
