@@ -35,18 +35,12 @@ def predicted(case: Path, name: str, ranks: int = 1) -> eddyband.Ensemble:
 
 
 def distances(ours: eddyband.Ensemble, theirs: eddyband.Ensemble) -> None:
-    """In sigma: of the band, and of the members alone. For U, as RMS over the cells."""
-    assert ours.band
-    assert theirs.band
+    """In sigma. For U, as RMS over the cells."""
+    sigma = theirs.statistics.std.U
     sst = ours.baseline.state.U - theirs.baseline.state.U
     correction = ours.statistics.mean.U - theirs.statistics.mean.U - sst
-    spreads = {
-        "band": (ours.band.sigma("U"), theirs.band.sigma("U")),
-        "members": (ours.statistics.std.U, theirs.statistics.std.U),
-    }
-    for kind, (own, sigma) in spreads.items():
-        rows = {"SST": sst, "correction": correction, "sigma": own - sigma}
-        print(f"  U, {kind}:", *(f"{key} {rms(of) / rms(sigma):.3f};" for key, of in rows.items()))
+    rows = {"SST": sst, "correction": correction, "sigma": ours.statistics.std.U - sigma}
+    print("  U:", *(f"{name} {rms(each) / rms(sigma):.3f};" for name, each in rows.items()))
     for name in (name for name in _ANSWERS if name in ours.quantities):
         estimates = (each.quantities[name] for each in (ours, theirs))
         one, other = (np.array([e.baseline, e.mean, e.std], float) for e in estimates)

@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from hill_case import HEADER, add, edit, tool
@@ -11,6 +12,7 @@ from own_cases import with_epsilon
 
 from eddyband.foam.install import SETUP_VARIABLE
 from eddyband.foam.line import FOUNDATION_VERSIONS
+from eddyband.sources.templates import template
 
 
 def installations():
@@ -104,3 +106,10 @@ def with_gravity(case):
     edit(case / "system/fvSolution", r"\n    p\n", "\n    p_rgh\n")
     edit(case / "system/fvSolution", r"\bp 0.3", "p_rgh 0.3")
     return case
+
+
+def periodic(case):
+    """A channel between cyclic patches, driven by a constraint."""
+    replace(template("channel_wall_functions"), cells=(6, 12)).write(case)
+    (case / "system/fvOptions").rename(case / "system/fvConstraints")
+    return in_its_files(case)

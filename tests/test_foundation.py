@@ -253,15 +253,15 @@ def test_doctor_finds_it_fit_and_runs_two_ranks(foam, tmp_path):
 
 
 @pytest.mark.mpi
-@pytest.mark.parametrize("make", [cases.hot_step, lambda case: cases.coupled(cases.step(case))])
+@pytest.mark.parametrize(
+    "make", [cases.hot_step, cases.periodic, lambda case: cases.coupled(cases.step(case))]
+)
 def test_two_ranks_give_what_one_gives(make, foam, tmp_path):
-    flow = own(
-        cases.with_monitors(make(tmp_path / "case"), foam.version, "patchFlowRate(patch=inlet)")
-    )
+    flow = own(cases.with_monitors(make(tmp_path / "case"), foam.version, "volAverage(k)"))
     one = flow.centre()
     two = replace(flow, propagation=replace(flow.propagation, ranks=Ranks(2))).centre()
     for name in ("U", "T", "wall_shear", "wall_heat_flux", "opening_flux", "monitors"):
-        if (serial := getattr(one.state, name)) is not None:
+        if np.any(serial := getattr(one.state, name)):
             assert rms(getattr(two.state, name) - serial) < 2e-3 * rms(serial), name
 
 

@@ -36,6 +36,8 @@ from eddyband.foam.mesh_arrays import baseline_in, read_mesh
 from eddyband.foam.mpi import Ranks
 from eddyband.foam.own.restart import read_restart
 from eddyband.foam.own.running import Stop, runner
+from eddyband.foam.own.splitting import ranks_of_cells
+from eddyband.foam.reading import polymesh
 from eddyband.foam.session import open_case
 from eddyband.geometry.survey import Survey
 from eddyband.solve.baseline import converge_baseline
@@ -340,6 +342,25 @@ def test_a_solve_that_diverges_is_a_failed_member(tmp_path):
     failed = flow.centre()
     assert (failed.status, failed.state) == ("failed", None)
     assert "simpleFoam" in failed.cause
+
+
+@pytest.mark.parametrize("kind", ["wall", "cyclic"])
+def test_the_two_sides_of_a_baffle_or_a_fan_stay_on_one_rank(kind, tmp_path):
+    case = small_step(tmp_path / "case")
+    sheet = "type searchableSurface; surface searchablePlate; origin (-20 1.6 -1); span (50 0 2);"
+    sides = " ".join(
+        f"{side} {{ name {side}; type {kind}; neighbourPatch {other}; }}"
+        for side, other in (("master", "slave"), ("slave", "master"))
+    )
+    baffles = f"baffles {{ sheet {{ {sheet} patches {{ {sides} }} }} }}"
+    add(case / "system/createBafflesDict", f"internalFacesOnly true; noFields true; {baffles}")
+    tool(case, "createBaffles", "-overwrite")
+    mesh = polymesh.read_mesh(case / "0")
+    above, below = (mesh.owner[patch.faces] for patch in mesh.patches[-2:])
+    parts = ranks_of_cells(mesh, 7)
+    assert len(above) == 40
+    np.testing.assert_array_equal(parts[above], parts[below])
+    assert np.bincount(parts).min() > 0.6 * mesh.cells / 7
 
 
 @pytest.mark.mpi

@@ -9,14 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from eddyband.atomic import remove
 from eddyband.fields import Coefficients
 from eddyband.foam.applying.editing import DictionaryText
 from eddyband.foam.applying.vetting import CONTROLS, MODELS
 from eddyband.foam.build import RECORDER, library_path
-from eddyband.foam.decomposition import by_metis, check_ranks
 from eddyband.foam.live_dictionary import live_dictionary
 from eddyband.foam.live_library import live_library
 from eddyband.foam.mpi import ONE_RANK, Ranks
@@ -30,6 +27,7 @@ from eddyband.foam.own.restart import (
     write_restart,
 )
 from eddyband.foam.own.setup import Setup
+from eddyband.foam.own.splitting import ranks_of_cells
 from eddyband.foam.own.tools import RunFailedError, run_guarded
 from eddyband.foam.reading import files
 from eddyband.foam.reading.entries import has, number, section, text
@@ -130,23 +128,12 @@ class Runner:
         if files.processors(self.folder):
             run_guarded("decomposePar", "-fields", "-latestTime", "-copyUniform", **self._place)
             return
-        mesh = read_mesh(latest_time(self.folder))
-        check_ranks(mesh.cells, self.ranks.count)
-        pairs = np.column_stack([mesh.owner[: len(mesh.neighbour)], mesh.neighbour])
-        parts = by_metis(pairs, mesh.cells, self.ranks.count)
-        parts = (parts - parts[0]) % self.ranks.count  # pRefCell 0 is then the same cell
+        parts = ranks_of_cells(read_mesh(latest_time(self.folder)), self.ranks.count)
         write_dictionary(self.folder / files.DECOMPOSITION, listed(parts), "labelList")
-        # A fan's or a baffle's two sides must be on one rank.
-        cyclics = " ".join(patch.name for patch in mesh.patches if patch.kind == "cyclic")
-        constraints = {
-            "baffles": {"type": "preserveBaffles"},
-            "cyclics": {"type": "preservePatches", "patches": f"({cyclics})"},
-        }
         entries = {"numberOfSubdomains": self.ranks.count, "method": "manual"}
         coefficients = {"dataFile": f'"{Path(files.DECOMPOSITION).name}"'}
         write_dictionary(
-            self.folder / "system/decomposeParDict",
-            entries | {"manualCoeffs": coefficients, "constraints": constraints},
+            self.folder / "system/decomposeParDict", entries | {"manualCoeffs": coefficients}
         )
         run_guarded("decomposePar", "-latestTime", "-copyUniform", **self._place)
 
