@@ -140,6 +140,7 @@ def test_a_case_without_a_library_for_this_release_names_the_cure(tmp_path):
 
 def test_a_library_of_another_release_refuses_to_load(tmp_path):
     sources = shutil.copytree(LIVE, tmp_path / "live")
+    shutil.copy(LIVE.with_name("line") / "release.C", sources)
     (sources / "Make/files").write_text("release.C\n\nLIB = libanother\n")
     edit(sources / "release.C", "namespace", "#undef OPENFOAM\n#define OPENFOAM 1812\nnamespace")
     load = [sys.executable, "-c", "import ctypes, sys; ctypes.CDLL(sys.argv[1])"]

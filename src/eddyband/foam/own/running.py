@@ -144,6 +144,8 @@ def runner(case: Path, log: Path, ranks: Ranks = ONE_RANK) -> Iterator[Runner]:
     case, folder = case.resolve(), log.resolve().with_suffix(".run")
     Setup.read(case).require_its_openfoam()
     remove(folder)  # left by a try that was killed
+    if any(path.is_dir() for path in (case / "system").iterdir()):
+        ranks = ONE_RANK  # a thermal baffle has a region of its own, which is not decomposed
     try:
         shutil.copytree(case / "system", folder / "system")
         (folder / "constant").mkdir()
