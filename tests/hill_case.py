@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,14 @@ HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object any; }\
 
 def tool(case, name, *args):
     run_tool(name, *args, case=case, log=case.parent / f"{case.name}.log")
+
+
+def command(folder, *words, code=0):
+    """What `eddyband` prints, on one line."""
+    program = Path(sys.executable).with_name("eddyband")
+    done = subprocess.run([program, *words], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == code, done.stdout + done.stderr
+    return " ".join((done.stdout + done.stderr).split())
 
 
 def edit(path, pattern, replacement):

@@ -1,11 +1,10 @@
 """`compare`, `assimilate` and `polar`, by real solves on small meshes."""
 
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
+import hill_case
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,10 +27,7 @@ on_the_diffusers = pytest.mark.xdist_group("decide-diffusers")
 
 
 def command(folder, *words, code=0):
-    start = [Path(sys.executable).with_name("eddyband"), *words, "--cores=1", "--figures=main"]
-    run = subprocess.run(start, cwd=folder, capture_output=True, text=True, check=False)
-    assert run.returncode == code, run.stdout + run.stderr
-    return " ".join((run.stdout + run.stderr).split())
+    return hill_case.command(folder, *words, "--cores=1", "--figures=main", code=code)
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import foundation_cases as cases
 import numpy as np
 import pandas as pd
 import pytest
-from hill_case import add, edit, snapshot, tool
+from hill_case import add, command, edit, snapshot, tool
 from live_cases import applied, latest, run, small_step
 from own_cases import MODEL, SPIN, own, rotor, with_tracer
 from shapes import round_far_field
@@ -51,13 +50,6 @@ def foam(request):
 def step(foam, tmp_path_factory):
     case = cases.step(tmp_path_factory.mktemp("foundation") / "step")
     return own(cases.with_monitors(case, foam.version, FORCES))
-
-
-def command(folder, *words, fails=False):
-    program = Path(sys.executable).with_name("eddyband")
-    done = subprocess.run([program, *words], cwd=folder, capture_output=True, text=True)
-    assert bool(done.returncode) == fails, done.stdout + done.stderr
-    return " ".join((done.stdout + done.stderr).split())
 
 
 def solve(folder, *words):
@@ -238,7 +230,7 @@ def test_a_polar_has_the_lift_and_drag_of_the_cases_own_monitor(foam, tmp_path):
 def test_what_needs_the_other_line_says_how_to_get_it(tmp_path):
     cases.step(tmp_path / "case")
     for options in (["--solver", "newton"], ["--model", "general"]):
-        printed = command(tmp_path, "predict", "case", "--out", "band", *options, fails=True)
+        printed = command(tmp_path, "predict", "case", "--out", "band", *options, code=1)
         assert "needs an OpenFOAM from openfoam.com" in printed
         assert "apt-get install openfoam" in printed
     assert not (tmp_path / "band").exists()

@@ -54,6 +54,15 @@ def test_failed_set_up_line_is_quoted_and_not_passed_over(real, monkeypatch):
         find_openfoam()
 
 
+def test_a_failed_set_up_line_is_run_once(real, tmp_path, monkeypatch):
+    count = tmp_path / "count"
+    monkeypatch.setenv(SETUP_VARIABLE, f"unset WM_PROJECT_DIR; echo >> {shlex.quote(str(count))}")
+    for _ in range(3):
+        with pytest.raises(EddybandError, match="did not set WM_PROJECT_DIR"):
+            find_openfoam()
+    assert count.read_text() == "\n"
+
+
 def test_missing_openfoam_says_how_to_get_one(real, tmp_path, monkeypatch):
     monkeypatch.setattr(install, "DEBIAN", tmp_path)
     with pytest.raises(EddybandError, match=r"not found.*apt-get install openfoam"):

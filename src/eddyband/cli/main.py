@@ -205,11 +205,10 @@ def _run(command: str, **options: Any) -> int:
         from eddyband.foam.install import installed_line
 
         init(options["folder"])
+        caveat = _WITHOUT_THE_DEMO if installed_line().is_foundation else ""
         print(
             f"Made {options['folder']}. There, `snakemake --cores all` runs the demo, "
-            "and config/config.yaml takes your own flows."
-            + _WITHOUT_THE_DEMO
-            * installed_line().is_foundation
+            f"and config/config.yaml takes your own flows.{caveat}"
         )
     else:
         from eddyband.cli.doctor import doctor

@@ -49,7 +49,7 @@ def find_openfoam() -> OpenFoam:
     environment = dict(os.environ)
     setup = environment.get(SETUP_VARIABLE, "").strip()
     if setup and Path(environment.get("WM_PROJECT_DIR") or DEBIAN) == DEBIAN:
-        environment = dict(_environment_after(setup))
+        environment = _environment_after(setup)
     root = Path(environment.get("WM_PROJECT_DIR") or DEBIAN)
     if not (root / "etc/controlDict").is_file():
         found = "OpenFOAM was not found" if root == DEBIAN else f"{root} holds no OpenFOAM"
@@ -119,14 +119,19 @@ def _setting(file: Path, name: str) -> str:
 
 
 @cache
-def _environment_after(setup: str) -> dict[str, str]:
+def _shell_after(setup: str) -> subprocess.CompletedProcess[bytes]:
+    """Also a line that fails is run only once, since each file that is read asks again."""
     # A login shell, because that is where clusters define `module`. The exit status of the line
     # is no guide: OpenFOAM's bashrc returns that of its last test.
-    shell = subprocess.run(
+    return subprocess.run(
         ["bash", "-lc", f"{setup}\nprintf '\\0'; env -0"],
         stdin=subprocess.DEVNULL,
         capture_output=True,
     )
+
+
+def _environment_after(setup: str) -> dict[str, str]:
+    shell = _shell_after(setup)
     printed, *entries = os.fsdecode(shell.stdout).split("\0")
     environment = dict(entry.split("=", 1) for entry in entries if "=" in entry)
     if not environment.get("WM_PROJECT_DIR"):

@@ -77,8 +77,11 @@ def _wmake_command(foam: OpenFoam) -> list[str]:
         )
     if (make := foam.program("make")) is None:
         raise EddybandError("OpenFOAM's wmake needs make, which is not on the PATH. Install it.")
-    command = [make, "-s", "-f", os.devnull, *_SHOW_RULES] if foam.line.is_foundation else None
-    return shlex.split(_printed(command or [wmake, "-show-compile-cxx"], foam).splitlines()[-1])
+    if foam.line.is_foundation:
+        command = [make, "-s", "-f", os.devnull, *_SHOW_RULES]
+    else:
+        command = [wmake, "-show-compile-cxx"]
+    return shlex.split(_printed(command, foam).splitlines()[-1])
 
 
 def _printed(command: list[str], foam: OpenFoam) -> str:

@@ -66,9 +66,14 @@ def check_zones(source: Source, control: Entries) -> None:
         source.note(f"The rotation of {path_of_frame} is left out, as simpleFoam does not read it.")
     if motion := source.optional(files.MOVING):
         entries = source.read(motion)
-        kinds = [text(section(entries, key), "type") for key in ("mover", "topoChanger")]
-        if {text(entries, "dynamicFvMesh"), *kinds} - {"", "none", "staticFvMesh"}:
+        if has_mover(entries) or text(entries, "dynamicFvMesh") not in ("", "none", "staticFvMesh"):
             raise EddybandError(f"{motion}: a mesh that moves cannot be treated. Remove the file.")
+
+
+def has_mover(motion: Entries) -> bool:
+    """Whether a dynamicMeshDict of the Foundation's moves or changes the mesh."""
+    kinds = (text(section(motion, key), "type") for key in ("mover", "topoChanger"))
+    return any(kind not in ("", "none") for kind in kinds)
 
 
 def _zones(source: Source, name: str) -> list[tuple[Path, str]]:

@@ -41,7 +41,7 @@ def clean_mesh(source: Source, mesh: PolyMesh) -> PolyMesh:
     mesh = replace(mesh, patches=tuple(_plain(patch) for patch in mesh.patches if patch.size))
     for patch in mesh.patches:
         if problem := _problem(mesh, patch):
-            is_sound = _other_side(mesh, patch) or patch.kind not in (*_PATCHES, *_CURES)
+            is_sound = mesh.other_side(patch) or patch.kind not in (*_PATCHES, *_CURES)
             kind = UntreatedError if is_sound else EddybandError
             raise kind(f"{mesh.folder / 'boundary'}: the patch '{patch.name}' {problem}")
     if sum(np.vdot(mesh.face_centres(p), mesh.face_areas(p)) for p in mesh.patches) <= 0:
@@ -64,7 +64,7 @@ def _plain(patch: Patch) -> Patch:
 
 
 def _problem(mesh: PolyMesh, patch: Patch) -> str:
-    if (other := _other_side(mesh, patch)) and (cure := _coupling_cure(mesh, patch, other)):
+    if (other := mesh.other_side(patch)) and (cure := _coupling_cure(mesh, patch, other)):
         return f"is a {patch.kind}, but no shifted copy of '{other.name}'. {cure}"
     if patch.kind not in _PATCHES:
         return f"is a {patch.kind}. " + _CURES.get(patch.kind, f"Use one of {', '.join(_PATCHES)}.")
@@ -73,11 +73,6 @@ def _problem(mesh: PolyMesh, patch: Patch) -> str:
     if text(patch.entries, "sampleRegion", default="region0") not in ("region0", ""):
         return "samples another region. Use a single one."
     return ""
-
-
-def _other_side(mesh: PolyMesh, patch: Patch) -> Patch | None:
-    name = text(patch.entries, "neighbourPatch") if "cyclic" in patch.kind.lower() else ""
-    return next((other for other in mesh.patches if other.name == name), None)
 
 
 def _coupling_cure(mesh: PolyMesh, patch: Patch, other: Patch) -> str:
@@ -99,7 +94,7 @@ def _coupling_cure(mesh: PolyMesh, patch: Patch, other: Patch) -> str:
 
 def _check_periods(mesh: PolyMesh) -> None:
     """The members' random fields wrap along the flow's axes, which are perpendicular."""
-    pairs = [(patch, other) for patch in mesh.patches if (other := _other_side(mesh, patch))]
+    pairs = [(patch, other) for patch in mesh.patches if (other := mesh.other_side(patch))]
     shifts = [mesh.face_centres(other)[0] - mesh.face_centres(patch)[0] for patch, other in pairs]
     for first, second in combinations((shift / np.linalg.norm(shift) for shift in shifts), 2):
         if min(abs(first @ second), np.linalg.norm(np.cross(first, second))) > _ROUGHLY:
@@ -170,7 +165,7 @@ def check_regions(source: Source, mesh: PolyMesh, pressure: VolField) -> None:
     """Name the cells that are cut off from the flow. Nothing sets the level of their pressure."""
     pairs = [(mesh.owner[: len(mesh.neighbour)], mesh.neighbour)]
     for patch in mesh.patches:
-        if other := _other_side(mesh, patch):
+        if other := mesh.other_side(patch):
             pairs.append((mesh.owner[patch.faces], mesh.owner[other.faces]))
     first, second = np.hstack(pairs)
     links = sparse.coo_array((np.ones(len(first), bool), (first, second)), (mesh.cells,) * 2)

@@ -6,7 +6,6 @@ from scipy.sparse.csgraph import connected_components
 
 from eddyband.arrays import Ints
 from eddyband.foam.decomposition import by_metis, check_ranks
-from eddyband.foam.reading.entries import text
 from eddyband.foam.reading.polymesh import PolyMesh
 
 
@@ -25,11 +24,10 @@ def ranks_of_cells(mesh: PolyMesh, count: int) -> Ints:
 
 def _across_cyclics(mesh: PolyMesh) -> list[Ints]:
     """(n, 2) cells for each."""
-    cells = {patch.name: mesh.owner[patch.faces] for patch in mesh.patches}
-    cyclics = (patch for patch in mesh.patches if patch.kind == "cyclic")
     return [
-        np.column_stack([cells[patch.name], cells[text(patch.entries, "neighbourPatch")]])
-        for patch in cyclics
+        np.column_stack([mesh.owner[patch.faces], mesh.owner[other.faces]])
+        for patch in mesh.patches
+        if patch.kind == "cyclic" and (other := mesh.other_side(patch))
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from eddyband.errors import EddybandError
 from eddyband.foam.applying.vetting import MODELS
 from eddyband.foam.converting.models import SCALE_FIELDS
+from eddyband.foam.importing.application import has_mover
 from eddyband.foam.importing.mesh_checks import check_walls, mesh_summary
 from eddyband.foam.importing.monitors import force_coefficients
 from eddyband.foam.importing.physics import changed_coefficients
@@ -92,17 +93,19 @@ def check_kind(source: Source) -> None:
 
 def _counts_iterations(case: Path) -> bool:
     """Whether a steady solver is named, and no real time step."""
-    controls = lenient_controls(case)
     if installed_line().runner:  # which takes real steps if it is given a time scheme
         return False
+    controls = lenient_controls(case)
     is_steady = Path(text(controls, "application")).name in installed_line().solvers
     return is_steady and number(controls, "deltaT", case, 1) >= 1
 
 
 def _mismatch(case: Path) -> str:
     """The Foundation's OpenFOAM tries any case, since banners are often copied from elsewhere."""
+    if not installed_line().is_foundation:
+        return ""
     stated = release_of(case)
-    if not installed_line().is_foundation or stated.foundation or stated == UNSTATED:
+    if stated.foundation or stated == UNSTATED:
         return ""
     return f"{find_openfoam()} is in use, but the case is for {stated}: {stated.evidence}."
 
@@ -128,9 +131,9 @@ def _problems(source: Source) -> Iterator[str]:
     case = source.folder
     controls = files.required(case, "system/controlDict")
     check_kind(source)
-    line, stated = installed_line(), release_of(case)
+    line = installed_line()
     if not can_run(case):
-        solvers = ", ".join(dict.fromkeys(line.solvers.values()))
+        solvers, stated = ", ".join(dict.fromkeys(line.solvers.values())), release_of(case)
         yield (
             f"{controls}: the route `own` takes {solvers} of {line.site}'s OpenFOAM, "
             f"and this is a case of {stated} for '{solver_of(case)}'."
@@ -142,10 +145,8 @@ def _problems(source: Source) -> Iterator[str]:
     iteration = iteration_settings(source.read(solution))
     if switch(iteration, "frozenFlow", False) or not switch(iteration, "flow", True):
         yield f"{solution} freezes the flow (frozenFlow, or flow no). Remove that entry."
-    if line.runner and (motion := source.optional(files.MOVING)):
-        entries = source.read(motion)
-        if {text(section(entries, key), "type") for key in ("mover", "topoChanger")} - {"", "none"}:
-            yield f"{motion} moves or changes the mesh. {_ONLY}"
+    if line.runner and (motion := source.optional(files.MOVING)) and has_mover(source.read(motion)):
+        yield f"{motion} moves or changes the mesh. {_ONLY}"
     path = files.required(case, turbulence_file(case), cure="It must select a RANS model.")
     properties = LenientReader(case).resolvable(turbulence_file(case))
     ras, simulation = section(properties, "RAS"), text(properties, "simulationType")

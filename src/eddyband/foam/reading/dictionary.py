@@ -214,9 +214,9 @@ class Reader(ValueReader):
 
     def _filled(self, template: str, entries: Entries) -> Entries:
         """The Foundation's templates have a word such as <patchName> where an argument goes."""
-        lacking = [key for key in entries if _PLACEHOLDER.search(text(entries, key))]
-        if not self.line.is_foundation or not lacking:
+        if not self.line.is_foundation:
             return entries
+        lacking = [key for key in entries if _PLACEHOLDER.search(text(entries, key))]
         if needed := [key for key in lacking if key not in _MAY_BE_EMPTY]:
             raise self._file.error(f"{template} needs the argument {needed[0]}=... Add it.")
         return entries | dict.fromkeys(lacking, ("(", ")"))

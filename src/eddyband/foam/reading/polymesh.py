@@ -63,6 +63,11 @@ class PolyMesh:
         """Of a patch, on one processor. Cyclic faces towards another one are a patch apart."""
         return [p for p in self.patches if whole.name in (p.name, text(p.entries, "referPatch"))]
 
+    def other_side(self, patch: Patch) -> Patch | None:
+        """Of a cyclic patch of any kind."""
+        name = text(patch.entries, "neighbourPatch") if "cyclic" in patch.kind.lower() else ""
+        return next((other for other in self.patches if other.name == name), None)
+
     def sizes(self, patch: Patch) -> Ints:
         """The number of points of each face."""
         return np.diff(self.starts[patch.start : patch.start + patch.size + 1])
