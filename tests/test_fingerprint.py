@@ -59,3 +59,8 @@ def test_only_what_solves_depends_on_the_solver_and_on_openfoam(script, solves):
     code = fingerprint(workflow_root() / f"scripts/{script}.py")
     assert needs_openfoam(code) == ("foam/cpp/solver/library.C" in code) == solves
     assert not any("cpp/live/" in name for name in code)
+
+
+@pytest.mark.parametrize("script", ["import_case", "inspect_case", "copy_case"])
+def test_what_reads_a_case_depends_on_the_lines_differences(script):
+    assert "foam/line.py" in fingerprint(workflow_root() / f"scripts/{script}.py")

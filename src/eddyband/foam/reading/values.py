@@ -9,6 +9,7 @@ from pathlib import Path
 
 from eddyband.errors import EddybandError
 from eddyband.foam.install import find_openfoam, installed_line
+from eddyband.foam.line import Line
 from eddyband.foam.reading import limits
 from eddyband.foam.reading.arithmetic import evaluate
 from eddyband.foam.reading.entries import Entries, Entry
@@ -38,7 +39,8 @@ class ValueReader(ABC):
 
     def __init__(self, case: Path, foundation: bool = False) -> None:
         """The Foundation's OpenFOAM reads every case as its own."""
-        self.case, self.line = case, installed_line()
+        self.case = case
+        self.line: Line = installed_line()
         self.foundation = foundation or self.line.is_foundation
         self.scopes: list[Entries] = [{}]
         self.open: list[Scanner] = []
